@@ -1,0 +1,5 @@
+//! L-systems, attractors, trap masks and dimension.
+
+mod bounds;
+
+pub use bounds::Bounds;

@@ -1,0 +1,1 @@
+//! Fractint's `.l` and `.ifs` files.

@@ -1,0 +1,4 @@
+//! Other programs' files.
+
+pub mod fractint;
+pub mod palette;

@@ -1,0 +1,330 @@
+//! Complex numbers of any precision, for constants and for the reference orbits of deep zooms.
+
+use dashu_float::FBig;
+use dashu_float::ops::Abs;
+use dashu_float::round::mode::HalfEven;
+use dashu_int::ops::BitTest;
+use dashu_int::{IBig, Sign};
+use dashu_ratio::RBig;
+
+use super::{Binary, Complex, Exact, Ramp, Unary};
+
+pub type Real = FBig<HalfEven, 2>;
+
+/// Past 2 to this power a number counts as infinite, and below its reciprocal as 0.
+const RANGE: isize = 1 << 20;
+/// The last bits of a result, which are not trusted.
+const NOISE: isize = 24;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Long {
+    pub re: Real,
+    pub im: Real,
+}
+
+pub fn is_zero(x: &Real) -> bool {
+    x.repr().significand().is_zero()
+}
+
+fn is_negative(x: &Real) -> bool {
+    x.repr().significand().sign() == Sign::Negative
+}
+
+/// The least power of 2 above its size, or far below any other number's for 0.
+pub fn magnitude(x: &Real) -> isize {
+    if is_zero(x) {
+        -4 * RANGE
+    } else {
+        x.repr().exponent() + x.repr().significand().clone().abs().bit_len() as isize
+    }
+}
+
+/// `x` times 2 to the `power`, rounded to a double.
+pub fn scaled_double(x: &Real, power: isize) -> f64 {
+    match magnitude(x) + power {
+        _ if is_zero(x) => 0.0,
+        ..-1100 => 0.0,
+        1100.. => f64::INFINITY * if is_negative(x) { -1.0 } else { 1.0 },
+        _ => (x.clone() << power).to_f64().value(),
+    }
+}
+
+impl Long {
+    pub fn to_complex(&self) -> Complex {
+        Complex::new(scaled_double(&self.re, 0), scaled_double(&self.im, 0))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        is_zero(&self.re) && is_zero(&self.im)
+    }
+
+    pub fn magnitude(&self) -> isize {
+        magnitude(&self.re).max(magnitude(&self.im))
+    }
+}
+
+/// Works to a number of bits. A result that is nothing but rounding error, like `sin(π)`, becomes 0.
+/// `None` stands for what is not a finite number.
+#[derive(Clone, Copy, Debug)]
+pub struct Arithmetic {
+    pub bits: usize,
+}
+
+impl Arithmetic {
+    fn rounded(self, x: Real) -> Real {
+        x.with_precision(self.bits).value()
+    }
+
+    fn whole(self, whole: i64) -> Real {
+        self.rounded(whole.into())
+    }
+
+    pub fn real(self, re: Real) -> Long {
+        Long { re: self.rounded(re), im: self.whole(0) }
+    }
+
+    pub fn double(self, value: f64) -> Real {
+        self.rounded(Real::try_from(if value.is_finite() { value } else { 0.0 }).unwrap_or_default())
+    }
+
+    pub fn exact(self, number: &Exact) -> Long {
+        let part = |part: &RBig| {
+            let whole = |whole: IBig| Real::from_parts(whole, 0).with_precision(self.bits + 8).value();
+            self.rounded(whole(part.numerator().clone()) / whole(part.denominator().clone().into()))
+        };
+        Long { re: part(&number.re), im: part(&number.im) }
+    }
+
+    pub fn pi(self) -> Real {
+        Real::pi(self.bits)
+    }
+
+    pub fn truth(self, holds: bool) -> Long {
+        self.real(i64::from(holds).into())
+    }
+
+    fn denoised(self, x: Real, scale: isize) -> Real {
+        if magnitude(&x) < scale - self.bits as isize + NOISE { self.whole(0) } else { x }
+    }
+
+    fn sum(self, a: &Real, b: &Real) -> Real {
+        self.denoised(a + b, magnitude(a).max(magnitude(b)))
+    }
+
+    fn difference(self, a: &Real, b: &Real) -> Real {
+        self.denoised(a - b, magnitude(a).max(magnitude(b)))
+    }
+
+    pub fn add(self, a: &Long, b: &Long) -> Long {
+        Long { re: self.sum(&a.re, &b.re), im: self.sum(&a.im, &b.im) }
+    }
+
+    pub fn subtract(self, a: &Long, b: &Long) -> Long {
+        Long { re: self.difference(&a.re, &b.re), im: self.difference(&a.im, &b.im) }
+    }
+
+    pub fn multiply(self, a: &Long, b: &Long) -> Long {
+        Long {
+            re: self.difference(&(&a.re * &b.re), &(&a.im * &b.im)),
+            im: self.sum(&(&a.re * &b.im), &(&a.im * &b.re)),
+        }
+    }
+
+    fn square(self, a: &Long) -> Long {
+        Long { re: self.sum(&a.re, &a.im) * self.difference(&a.re, &a.im), im: (&a.re * &a.im) << 1 }
+    }
+
+    fn norm(self, a: &Long) -> Real {
+        a.re.sqr() + a.im.sqr()
+    }
+
+    fn abs(self, a: &Long) -> Real {
+        if is_zero(&a.im) { a.re.clone().abs() } else { self.norm(a).sqrt() }
+    }
+
+    fn divide(self, a: &Long, b: &Long) -> Option<Long> {
+        let (top, bottom) = match b {
+            _ if b.is_zero() => return None,
+            _ if is_zero(&b.im) => (a.clone(), b.re.clone()),
+            _ => (self.multiply(a, &Long { re: b.re.clone(), im: -&b.im }), self.norm(b)),
+        };
+        Some(Long { re: top.re / &bottom, im: top.im / bottom })
+    }
+
+    fn in_range(self, a: Long) -> Option<Long> {
+        let part = |x: Real| match magnitude(&x) {
+            size if size > RANGE => None,
+            size if size < -RANGE => Some(self.whole(0)),
+            _ => Some(x),
+        };
+        Some(Long { re: part(a.re)?, im: part(a.im)? })
+    }
+
+    fn whole_power(self, a: &Long, exponent: i32) -> Option<Long> {
+        let base = if exponent < 0 { self.divide(&self.truth(true), a)? } else { a.clone() };
+        let size = exponent.unsigned_abs();
+        (0..size.max(1).ilog2()).rev().try_fold(base.clone(), |result, bit| {
+            let square = self.square(&result);
+            self.in_range(if size >> bit & 1 == 1 { self.multiply(&square, &base) } else { square })
+        })
+    }
+
+    /// Rounds down, taking what is within rounding error of a whole number to be that number.
+    pub fn floor(self, x: &Real) -> Real {
+        if magnitude(x) > self.bits as isize {
+            return x.clone();
+        }
+        let nearest = self.rounded(x.round());
+        if is_zero(&self.difference(x, &nearest)) { nearest } else { self.rounded(x.floor()) }
+    }
+
+    /// In `(-π, π]`, or in `[from, from + 2π)`.
+    fn arg(self, a: &Long, from: Option<&Real>) -> Real {
+        let usual = match (is_zero(&a.im), is_negative(&a.re)) {
+            (true, true) => self.pi(),
+            (true, false) => self.whole(0),
+            _ => a.im.atan2(&a.re),
+        };
+        let Some(from) = from else { return usual };
+        let turn = self.pi() << 1;
+        let turns = self.floor(&(self.difference(&usual, from) / &turn));
+        self.difference(&usual, &(turns * turn))
+    }
+
+    fn log(self, a: &Long, from: Option<&Real>) -> Option<Long> {
+        (!a.is_zero()).then(|| Long { re: self.denoised(self.norm(a).ln() >> 1, 0), im: self.arg(a, from) })
+    }
+
+    fn sin_cos(self, x: &Real) -> Option<(Real, Real)> {
+        let size = magnitude(x);
+        if size < -(self.bits as isize) {
+            return Some((x.clone(), self.whole(1)));
+        }
+        (size < self.bits as isize - 2 * NOISE).then(|| {
+            let (sin, cos) = x.sin_cos();
+            (self.denoised(sin, size), self.denoised(cos, size))
+        })
+    }
+
+    fn sinh_cosh(self, x: &Real) -> Option<(Real, Real)> {
+        match magnitude(x) {
+            size if size < -(self.bits as isize) => Some((x.clone(), self.whole(1))),
+            size => (size < 20).then(|| x.sinh_cosh()),
+        }
+    }
+
+    fn exp(self, a: &Long) -> Option<Long> {
+        let size = match magnitude(&a.re) {
+            20.. => return is_negative(&a.re).then(|| self.truth(false)),
+            size if size < -(self.bits as isize) => self.whole(1),
+            _ => a.re.exp(),
+        };
+        let (sin, cos) = self.sin_cos(&a.im)?;
+        Some(Long { re: &size * cos, im: size * sin })
+    }
+
+    fn sqrt(self, a: &Long, from: Option<&Real>) -> Long {
+        if a.is_zero() {
+            return a.clone();
+        }
+        let large = ((self.abs(a) + a.re.clone().abs()) >> 1).sqrt();
+        let small = (a.im.clone().abs() / &large) >> 1;
+        let (re, im) = if is_negative(&a.re) { (small, large) } else { (large, small) };
+        let im = if is_negative(&a.im) { -im } else { im };
+        let odd_sheet = from.is_some_and(|from| {
+            let turns = (self.arg(a, Some(from)) - self.arg(a, None)) / (self.pi() << 1);
+            scaled_double(&turns, 0).round() % 2.0 != 0.0
+        });
+        if odd_sheet { Long { re: -re, im: -im } } else { Long { re, im } }
+    }
+
+    /// The sine and the cosine.
+    fn circular(self, a: &Long) -> Option<(Long, Long)> {
+        let ((sin, cos), (sinh, cosh)) = (self.sin_cos(&a.re)?, self.sinh_cosh(&a.im)?);
+        Some((Long { re: &sin * &cosh, im: &cos * &sinh }, Long { re: cos * cosh, im: -(sin * sinh) }))
+    }
+
+    /// Kahan's form, which is right on the cuts: the arcsine and the arccosine.
+    fn inverse_circular(self, a: &Long) -> Option<(Long, Long)> {
+        let one = self.truth(true);
+        // On the cut, `1 - a` lies just below the axis.
+        let mirrored = self.sqrt(&Long { re: self.difference(&one.re, &a.re), im: a.im.clone() }, None);
+        let (below, above) =
+            (Long { re: mirrored.re, im: -mirrored.im }, self.sqrt(&self.add(&one, a), None));
+        let product = self.multiply(&below, &above).re;
+        let angle = self.arg(&Long { re: product, im: a.re.clone() }, None);
+        let across = self.difference(&(&below.re * &above.im), &(&below.im * &above.re));
+        let size = across.clone().abs();
+        let small = magnitude(&size) < -(self.bits as isize) / 2;
+        let height = if small { size } else { (&size + (size.sqr() + &one.re).sqrt()).ln() };
+        let im = if is_negative(&across) { -height } else { height };
+        Some((
+            Long { re: angle.clone(), im: im.clone() },
+            Long { re: self.difference(&(self.pi() >> 1), &angle), im: -im },
+        ))
+    }
+
+    fn atan(self, a: &Long) -> Option<Long> {
+        if is_zero(&a.im) {
+            return Some(self.real(self.arg(&Long { re: self.whole(1), im: a.re.clone() }, None)));
+        }
+        let one = self.whole(1);
+        let angle = self.arg(&Long { re: self.difference(&one, &self.norm(a)), im: a.re.clone() << 1 }, None);
+        let distance = |im| self.log(&Long { re: a.re.clone(), im }, None).map(|log| log.re);
+        let height =
+            self.difference(&distance(self.sum(&a.im, &one))?, &distance(self.difference(&a.im, &one))?);
+        Some(Long { re: angle >> 1, im: height >> 1 })
+    }
+
+    /// `from` is the start of the operation's branch, and `ramp` its ramp.
+    pub fn unary(self, op: Unary, a: &Long, from: Option<&Real>, ramp: Option<&Ramp>) -> Option<Long> {
+        let times_i = |a: Long| Long { re: -a.im, im: a.re };
+        let over_i = |a: Long| Long { re: a.im, im: -a.re };
+        let tan = |a: &Long| self.circular(a).and_then(|(sin, cos)| self.divide(&sin, &cos));
+        self.in_range(match op {
+            Unary::Negate => Long { re: -&a.re, im: -&a.im },
+            Unary::Re => self.real(a.re.clone()),
+            Unary::Im => self.real(a.im.clone()),
+            Unary::Conj => Long { re: a.re.clone(), im: -&a.im },
+            Unary::Abs => self.real(self.abs(a)),
+            Unary::Norm => self.real(self.norm(a)),
+            Unary::Arg(_) => self.real(self.arg(a, from)),
+            Unary::Sqrt(_) => self.sqrt(a, from),
+            Unary::Log(_) => self.log(a, from)?,
+            Unary::Exp => self.exp(a)?,
+            Unary::Sin => self.circular(a)?.0,
+            Unary::Cos => self.circular(a)?.1,
+            Unary::Tan => tan(a)?,
+            Unary::Sinh => over_i(self.circular(&times_i(a.clone()))?.0),
+            Unary::Cosh => self.circular(&times_i(a.clone()))?.1,
+            Unary::Tanh => over_i(tan(&times_i(a.clone()))?),
+            Unary::Asin => self.inverse_circular(a)?.0,
+            Unary::Acos => self.inverse_circular(a)?.1,
+            Unary::Atan => self.atan(a)?,
+            Unary::Power(exponent) => self.whole_power(a, exponent)?,
+            Unary::Floor => self.real(self.floor(&a.re)),
+            Unary::Ramp(_) => self.real(self.double(ramp?.at(scaled_double(&a.re, 0)))),
+            Unary::Not => self.truth(a.is_zero()),
+        })
+    }
+
+    pub fn binary(self, op: Binary, a: &Long, b: &Long, from: Option<&Real>) -> Option<Long> {
+        let less = |a: &Long, b: &Long| is_negative(&self.difference(&a.re, &b.re));
+        self.in_range(match op {
+            Binary::Add => self.add(a, b),
+            Binary::Subtract => self.subtract(a, b),
+            Binary::Multiply => self.multiply(a, b),
+            Binary::Divide => self.divide(a, b)?,
+            Binary::Power(_) if b.is_zero() => self.truth(true),
+            Binary::Power(_) if a.is_zero() => (!is_zero(&b.re) && !is_negative(&b.re)).then(|| a.clone())?,
+            Binary::Power(_) => self.exp(&self.multiply(b, &self.log(a, from)?))?,
+            Binary::Min => self.real(if less(a, b) { a } else { b }.re.clone()),
+            Binary::Max => self.real(if less(b, a) { a } else { b }.re.clone()),
+            Binary::Less => self.truth(less(a, b)),
+            Binary::LessOrEqual => self.truth(!less(b, a)),
+            Binary::Equal => self.truth(self.subtract(a, b).is_zero()),
+            Binary::And => self.truth(!a.is_zero() && !b.is_zero()),
+            Binary::Or => self.truth(!a.is_zero() || !b.is_zero()),
+        })
+    }
+}

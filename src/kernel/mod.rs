@@ -1,0 +1,1 @@
+//! Formulas as lane code, and the back ends that run it.

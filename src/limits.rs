@@ -1,0 +1,70 @@
+//! The sizes past which input is refused. `docs/limits.md` states them for users.
+
+/// Bytes in a scene, or in a palette, IFS or L-system file that it loads.
+pub const TEXT_BYTES: u64 = 1 << 20;
+/// Bytes in a picture file that a scene loads.
+pub const PICTURE_BYTES: u64 = 32 << 20;
+/// Pixels in a picture that a scene loads.
+pub const LOADED_PIXELS: u64 = 1 << 24;
+/// Files that one scene reads.
+pub const FILES: usize = 256;
+/// Files in a chain of `use`.
+pub const USE_DEPTH: usize = 32;
+/// Brackets and `if`s open at once.
+pub const NESTING: usize = 64;
+/// Declarations and calls being worked out at once.
+pub const DEFINITION_DEPTH: usize = 500;
+/// Operations in a scene, once its functions are expanded.
+pub const OPERATIONS: usize = 100_000;
+/// Operations in one formula, once its functions are expanded.
+pub const FORMULA_OPERATIONS: usize = 5_000;
+/// Constants that are not fractions, such as `sin(1)`.
+pub const INEXACT_CONSTANTS: usize = 10_000;
+/// Digits in a number, and the size of its exponent.
+pub const DIGITS: usize = 30_000;
+/// The size of a whole exponent of a variable.
+pub const WHOLE_EXPONENT: i32 = 1_000_000;
+/// Starts in one layer.
+pub const STARTS: usize = 64;
+/// The degree of a polynomial whose roots `root` numbers.
+pub const ROOT_DEGREE: usize = 128;
+/// Layers in a scene.
+pub const LAYERS: usize = 256;
+/// Stops in a palette.
+pub const STOPS: usize = 65_536;
+/// Pixels along one side of the picture.
+pub const SIDE: u32 = 200_000;
+/// Samples along one side of a pixel.
+pub const SAMPLES: u32 = 16;
+/// Steps in an orbit.
+pub const ITERATIONS: u64 = 1_000_000_000;
+/// Steps that `fracc orbit` lists.
+pub const LISTED_STEPS: u64 = 1_000_000;
+/// Steps in an orbit of a deep zoom, whose reference orbit is kept in memory.
+pub const DEEP_ITERATIONS: u64 = 10_000_000;
+/// The narrowest view is 10 to the minus this.
+pub const DEEPEST_ZOOM: i64 = 20_000;
+/// Generations of an L-system.
+pub const GENERATIONS: u32 = 1_000;
+/// Symbols in a word whose length is known beforehand.
+pub const STREAMED_SYMBOLS: u64 = 2_000_000_000;
+/// Symbols rewritten, over all generations, in a system with contexts or conditions.
+pub const STORED_SYMBOLS: u64 = 10_000_000;
+/// Symbols in a word that is printed, or whose curve is a trap.
+pub const HELD_SYMBOLS: u64 = 10_000_000;
+/// Rows in an IFS table.
+pub const IFS_ROWS: usize = 1_024;
+/// Points of a chaos game that is drawn.
+pub const POINTS: u64 = 10_000_000_000;
+/// Points of a chaos game that is a trap.
+pub const TRAP_POINTS: u64 = 10_000_000;
+/// Shapes in one trap.
+pub const TRAP_PARTS: usize = 256;
+/// A trap's width or height divided by its `thickness`.
+pub const TRAP_RESOLUTION: f64 = 10_000.0;
+/// Steps in the orbits of a Mandelbrot or Julia set that is a trap.
+pub const TRAP_ITERATIONS: u64 = 100_000;
+/// Frames in an animation.
+pub const FRAMES: u32 = 100_000;
+/// Diagnostics from one run.
+pub const DIAGNOSTICS: usize = 100;

@@ -1,0 +1,1 @@
+//! Layers of lines and points: L-systems and attractors.

@@ -1,0 +1,16 @@
+//! Text to a tree with spans. Parsing always gives a tree, with diagnostics beside it.
+
+mod explain;
+mod formula;
+mod habits;
+pub mod names;
+mod normalize;
+mod parse;
+pub mod tree;
+
+pub use normalize::Normalized;
+pub use parse::{parse, parse_formula};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "grammar/frac.pest"]
+struct Grammar;

@@ -1,0 +1,232 @@
+//! The grammar's pairs to declarations and blocks.
+
+use pest::Parser;
+use pest::iterators::Pair;
+
+use super::explain::explain;
+use super::tree::{self, Block, Declaration, Entry, File, Formula, Keyword, Kind, Module, Name, Row, Word};
+use super::{Grammar, Normalized, Rule, names};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::source::{Decoded, FileId, Span};
+
+/// Parses a whole file. Whatever cannot be read is reported and left out.
+pub fn parse(source: &Decoded, file: FileId) -> (File, Vec<Diagnostic>) {
+    let normalized = Normalized::new(&source.text, file);
+    if let Some(refusal) = normalized.refusal(source.lossy) {
+        return (File::default(), vec![refusal]);
+    }
+    let mut builder = Builder { written: &source.text, normalized: &normalized, diagnostics: Vec::new() };
+    let declarations = match Grammar::parse(Rule::file, &normalized.text) {
+        Ok(pairs) => pairs.flat_map(Pair::into_inner).filter_map(|pair| builder.declaration(pair)).collect(),
+        Err(_) => {
+            builder.explain(Rule::lone_declaration, 0..normalized.text.len());
+            Vec::new()
+        }
+    };
+    let diagnostics = builder.diagnostics;
+    (File { declarations, comments: normalized.comments }, diagnostics)
+}
+
+/// Parses one formula, such as the value of a `--set`.
+pub fn parse_formula(text: &str, file: FileId) -> Result<Formula, Vec<Diagnostic>> {
+    let normalized = Normalized::new(text, file);
+    if let Some(refusal) = normalized.refusal(false) {
+        return Err(vec![refusal]);
+    }
+    let mut builder = Builder { written: text, normalized: &normalized, diagnostics: Vec::new() };
+    let pairs = Grammar::parse(Rule::lone_formula, &normalized.text);
+    match pairs.ok().and_then(|pairs| pairs.flat_map(Pair::into_inner).next()) {
+        Some(pair) => {
+            let formula = builder.formula(pair);
+            if builder.diagnostics.is_empty() {
+                return Ok(formula);
+            }
+        }
+        None => builder.explain(Rule::lone_formula, 0..normalized.text.len()),
+    }
+    Err(builder.diagnostics)
+}
+
+pub(super) struct Builder<'a> {
+    pub written: &'a str,
+    pub normalized: &'a Normalized,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+fn range(pair: &Pair<Rule>) -> std::ops::Range<usize> {
+    pair.as_span().start()..pair.as_span().end()
+}
+
+impl Builder<'_> {
+    pub fn span(&self, pair: &Pair<Rule>) -> Span {
+        self.normalized.span(range(pair))
+    }
+
+    pub fn name(&self, pair: &Pair<Rule>) -> Name {
+        Name { key: names::canonical(pair.as_str()), span: self.span(pair) }
+    }
+
+    fn explain(&mut self, rule: Rule, range: std::ops::Range<usize>) {
+        if self.diagnostics.len() <= limits::DIAGNOSTICS {
+            self.diagnostics.extend(explain(self.normalized, rule, range));
+        }
+    }
+
+    fn declaration(&mut self, pair: Pair<Rule>) -> Option<Declaration> {
+        let first_word = pair.as_str().split(|character: char| !character.is_ascii_alphabetic()).next()?;
+        let keyword = Keyword::from_word(first_word);
+        let faulty = pair.as_rule() == Rule::bad_declaration;
+        let span = self.span(&pair);
+        let (name, parameters, value, block) = (None, Vec::new(), None, None);
+        let mut declaration = Declaration {
+            keyword: keyword.unwrap_or(Keyword::Let),
+            span,
+            name,
+            parameters,
+            value,
+            block,
+            faulty,
+        };
+        if faulty {
+            self.explain(Rule::lone_declaration, range(&pair));
+            declaration.name = self.name_in_faulty(&pair, first_word, keyword);
+            return (keyword.is_some() || declaration.name.is_some()).then_some(declaration);
+        }
+        keyword?;
+        let reported = self.diagnostics.len();
+        for part in pair.into_inner() {
+            match part.as_rule() {
+                Rule::name => declaration.name = Some(self.name(&part)),
+                Rule::parameters => {
+                    declaration.parameters = part.into_inner().map(|name| self.name(&name)).collect()
+                }
+                Rule::set_kind if part.as_str() == "julia" => declaration.keyword = Keyword::DrawJulia,
+                Rule::set_kind => declaration.keyword = Keyword::DrawMandelbrot,
+                Rule::formula | Rule::text => {
+                    declaration.value = Some(self.formula(part));
+                    declaration.faulty = self.diagnostics.len() > reported;
+                }
+                Rule::block | Rule::table | Rule::productions => declaration.block = Some(self.block(part)),
+                _ => {}
+            }
+        }
+        Some(declaration)
+    }
+
+    /// The name that a faulty declaration was meant to declare, so that its uses are not errors too.
+    fn name_in_faulty(&self, pair: &Pair<Rule>, first_word: &str, keyword: Option<Keyword>) -> Option<Name> {
+        if matches!(
+            keyword,
+            Some(Keyword::Draw | Keyword::Use | Keyword::Image | Keyword::View | Keyword::Animation)
+        ) {
+            return None;
+        }
+        let text = pair.as_str();
+        let after_word = text[first_word.len()..].trim_start_matches(' ');
+        let name_in = |rest: &str| {
+            let name = Grammar::parse(Rule::name, rest).ok()?.as_str().to_owned();
+            let start = range(pair).end - rest.len();
+            Some(Name { key: names::canonical(&name), span: self.normalized.span(start..start + name.len()) })
+        };
+        let spaced = text[first_word.len()..].starts_with(' ');
+        name_in(after_word).filter(|_| spaced).or_else(|| name_in(text).filter(|_| keyword.is_none()))
+    }
+
+    fn block(&mut self, pair: Pair<Rule>) -> Block {
+        let opening = range(&pair).start;
+        let mut block = Block { span: self.span(&pair), ..Block::default() };
+        let reported = self.diagnostics.len();
+        for part in pair.into_inner() {
+            let span = self.span(&part);
+            match part.as_rule() {
+                Rule::entry => block.entries.extend(self.entry(part)),
+                Rule::ruler => block.rulers.push(span),
+                Rule::row => {
+                    let cells = part.into_inner().map(|cell| self.formula(cell)).collect();
+                    block.rows.push(Row { span, cells });
+                }
+                Rule::word_entry => {
+                    let mut inner = part.into_inner();
+                    if let (Some(key), Some(word)) = (inner.next(), inner.next()) {
+                        block.words.push((self.name(&key), self.word(word)));
+                    }
+                }
+                Rule::rewrite => block.rules.extend(self.rule(part)),
+                Rule::bad_entry => self.explain(Rule::lone_entry, range(&part)),
+                Rule::bad_row => self.explain(Rule::lone_row, range(&part)),
+                Rule::bad_production => self.explain(Rule::lone_production, range(&part)),
+                _ => {
+                    let brace = self.normalized.span(opening..opening + 1);
+                    let content = self.normalized.text[..range(&part).start].trim_end().len();
+                    let end = self.normalized.span(content - 1..content);
+                    let error = Diagnostic::error(Code::Unclosed, brace, "this `{` is never closed");
+                    self.diagnostics.push(
+                        error
+                            .help("add `}` after the block's last entry")
+                            .fix(Span { start: end.end, ..end }, " }"),
+                    );
+                }
+            }
+        }
+        block.faulty = self.diagnostics.len() > reported;
+        block
+    }
+
+    fn entry(&mut self, pair: Pair<Rule>) -> Option<Entry> {
+        let (span, reported) = (self.span(&pair), self.diagnostics.len());
+        let mut parts = pair.into_inner().peekable();
+        let in_trap = parts.next_if(|part| part.as_rule() == Rule::trap_mark).is_some();
+        let (key, value) = (self.formula(parts.next()?), self.formula(parts.next()?));
+        (self.diagnostics.len() == reported).then_some(Entry { span, in_trap, key, value })
+    }
+
+    fn rule(&mut self, pair: Pair<Rule>) -> Option<tree::Rule> {
+        let span = self.span(&pair);
+        let (mut left, mut right) = (Vec::new(), Vec::new());
+        let (mut predecessor, mut successor, mut condition, mut weight) = (None, None, None, None);
+        for part in pair.into_inner() {
+            match part.as_rule() {
+                Rule::left_context => left = self.context(part),
+                Rule::right_context => right = self.context(part),
+                Rule::module => predecessor = Some(self.module(part)),
+                Rule::word => successor = Some(self.word(part)),
+                Rule::condition => condition = part.into_inner().next().map(|inner| self.formula(inner)),
+                _ => weight = part.into_inner().next().map(|inner| self.formula(inner)),
+            }
+        }
+        Some(tree::Rule {
+            span,
+            left,
+            predecessor: predecessor?,
+            right,
+            condition,
+            successor: successor?,
+            weight,
+        })
+    }
+
+    /// Books write `*` for no context.
+    fn context(&mut self, pair: Pair<Rule>) -> Vec<Module> {
+        if pair.as_str().trim() == "*" { Vec::new() } else { self.word(pair).modules }
+    }
+
+    fn word(&mut self, pair: Pair<Rule>) -> Word {
+        let whole = self.span(&pair);
+        let modules: Vec<_> = pair.into_inner().map(|module| self.module(module)).collect();
+        Word { span: modules.first().map_or(whole, |first| first.span.to(whole)), modules }
+    }
+
+    fn module(&mut self, pair: Pair<Rule>) -> Module {
+        let mut module =
+            Module { span: self.span(&pair), symbol: pair.as_str().to_owned(), arguments: Vec::new() };
+        for part in pair.into_inner() {
+            if part.as_rule() == Rule::symbol {
+                module.symbol = names::symbol(part.as_str());
+            } else if let Kind::Parentheses(arguments) = self.formula(part).kind {
+                module.arguments = arguments;
+            }
+        }
+        module
+    }
+}

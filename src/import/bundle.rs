@@ -1,0 +1,210 @@
+//! A scene with all that it reads, as a PNG carries it.
+
+use std::io::{Read, Seek};
+use std::path::Path;
+use std::sync::Arc;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::chunks;
+use crate::limits;
+use crate::source::{Memory, Sources, decode};
+
+/// The keyword of the text chunk.
+pub const KEYWORD: &str = "fracc:scene";
+
+/// What the command line added to the scene.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Recipe {
+    pub overrides: Vec<(String, String)>,
+    pub entry: Option<String>,
+    pub frame: Option<u32>,
+    pub size: Option<(u32, u32)>,
+    pub samples: Option<u32>,
+    /// Left, top, width and height.
+    pub crop: Option<[u32; 4]>,
+    pub exhaustive: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Bundle {
+    format: u32,
+    /// The version of fracc that made it.
+    pub version: String,
+    pub recipe: Recipe,
+    /// The scene's own file first.
+    files: Vec<File>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
+pub struct File {
+    /// Relative, with `/` between folders and no `..`.
+    pub name: String,
+    pub bytes: Arc<[u8]>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base64: Option<String>,
+}
+
+impl From<File> for Stored {
+    fn from(File { name, bytes }: File) -> Self {
+        let text = str::from_utf8(&bytes).ok().map(str::to_owned);
+        Self { name, base64: text.is_none().then(|| BASE64_STANDARD.encode(&bytes)), text }
+    }
+}
+
+impl TryFrom<Stored> for File {
+    type Error = &'static str;
+
+    fn try_from(Stored { name, text, base64 }: Stored) -> Result<Self, Self::Error> {
+        if !name.split('/').all(|part| part == harmless(part)) {
+            return Err("a file's name leads out of its folder");
+        }
+        let bytes = text.map(String::into_bytes).or_else(|| BASE64_STANDARD.decode(base64?).ok());
+        Ok(Self { name, bytes: bytes.ok_or("a file has no contents")?.into() })
+    }
+}
+
+impl Bundle {
+    /// Lays the files out so that their paths to each other hold in any folder. A path that would not
+    /// (an absolute one, or one that depends on a link) is rewritten in the file that names it.
+    pub fn of(sources: &Sources, recipe: Recipe) -> Self {
+        let names = layout(sources);
+        let file = |(index, name): (usize, &String)| {
+            let mut bytes = sources.inputs[index].bytes.clone();
+            let links = sources.links.iter().filter(|link| link.from == index);
+            let moved = links.filter(|link| follow(name, &link.written).as_ref() != Some(&names[link.to]));
+            let moved: Vec<_> =
+                moved.map(|link| (link.written.as_str(), route(name, &names[link.to]))).collect();
+            if !moved.is_empty() {
+                bytes = requote(&decode(&bytes).text, &moved).as_bytes().into();
+            }
+            File { name: name.clone(), bytes }
+        };
+        let files = names.iter().enumerate().map(file).collect();
+        Self { format: chunks::FORMAT, version: env!("CARGO_PKG_VERSION").to_owned(), recipe, files }
+    }
+
+    /// The scene in a PNG, if it has one.
+    pub fn read(png: &mut (impl Read + Seek)) -> Result<Option<Self>, chunks::Error> {
+        match chunks::note::<Self>(png, KEYWORD)? {
+            Some(bundle) if !(1..=limits::FILES + 1).contains(&bundle.files.len()) => {
+                Err(chunks::Error::Damaged)
+            }
+            bundle => Ok(bundle),
+        }
+    }
+
+    pub fn main(&self) -> &File {
+        &self.files[0]
+    }
+
+    pub fn files(&self) -> &[File] {
+        &self.files
+    }
+
+    /// Its files, with no disk behind them.
+    pub fn memory(&self) -> Memory {
+        self.files.iter().fold(Memory::default(), |memory, file| memory.with(&file.name, &file.bytes))
+    }
+
+    /// A hash of all that decides the pixels. The files' names do not.
+    pub fn fingerprint(&self) -> String {
+        let mut recipe = self.recipe.clone();
+        recipe.overrides.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut hasher = Sha256::new();
+        hasher.update(serde_json::json!([self.version, recipe]).to_string());
+        for file in &self.files {
+            hasher.update((file.bytes.len() as u64).to_be_bytes());
+            hasher.update(&file.bytes);
+        }
+        hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// A name for each input.
+fn layout(sources: &Sources) -> Vec<String> {
+    let base = |index: usize| {
+        harmless(&Path::new(&sources.inputs[index].path).file_name().unwrap_or_default().to_string_lossy())
+    };
+    // The scene lies as many folders deep as its paths climb.
+    let attempt = |depth: usize| {
+        let mut names = vec![String::new(); sources.inputs.len()];
+        *names.first_mut()? = "scene/".repeat(depth) + &base(0);
+        for link in &sources.links {
+            if names[link.to].is_empty() && !is_absolute(&link.written) {
+                let name = follow(&names[link.from], &link.written)?;
+                if !names.iter().any(|other| other.to_lowercase() == name.to_lowercase()) {
+                    names[link.to] = name.split('/').map(harmless).collect::<Vec<_>>().join("/");
+                }
+            }
+            if names[link.to].is_empty() {
+                names[link.to] = format!("{}linked-{}/{}", "scene/".repeat(depth), link.to, base(link.to));
+            }
+        }
+        Some(names)
+    };
+    let numbered = || (0..sources.inputs.len()).map(|index| format!("{index}/{}", base(index))).collect();
+    (0..32).find_map(attempt).filter(|names| !names.contains(&String::new())).unwrap_or_else(numbered)
+}
+
+fn is_absolute(written: &str) -> bool {
+    written.starts_with(['/', '\\']) || written.contains(':')
+}
+
+/// One part of a path, made to name a plain file or folder on any system.
+fn harmless(part: &str) -> String {
+    match part.trim_matches(['.', ' ']) {
+        "" => "_".to_owned(),
+        _ => part.replace(|next: char| next.is_control() || "/\\:<>\"".contains(next), "_"),
+    }
+}
+
+/// The name that `written` leads to from the file `from`, unless it leaves the bundle.
+fn follow(from: &str, written: &str) -> Option<String> {
+    let mut parts: Vec<_> = from.split('/').collect();
+    parts.pop();
+    for part in written.split(['/', '\\']) {
+        match part {
+            "" | "." => {}
+            ".." => _ = parts.pop()?,
+            name => parts.push(name),
+        }
+    }
+    (!is_absolute(written)).then(|| parts.join("/"))
+}
+
+/// What to write in the file `from` to reach `to`.
+fn route(from: &str, to: &str) -> String {
+    let (from, to): (Vec<_>, Vec<_>) = (from.split('/').collect(), to.split('/').collect());
+    let folders = &from[..from.len() - 1];
+    let shared = folders.iter().zip(&to[..to.len() - 1]).take_while(|(a, b)| a == b).count();
+    "../".repeat(folders.len() - shared) + &to[shared..].join("/")
+}
+
+/// Replaces quoted paths in one pass, so that no replacement is replaced again.
+fn requote(text: &str, moved: &[(&str, String)]) -> String {
+    const QUOTES: [char; 7] = ['"', '“', '”', '＂', '\'', '‘', '’'];
+    let mut result = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(piece) = rest.split_inclusive(QUOTES).next() {
+        result.push_str(piece);
+        rest = &rest[piece.len()..];
+        let quoted = |old: &str| rest.strip_prefix(old).filter(|after| after.starts_with(QUOTES));
+        if let Some((after, new)) = moved.iter().find_map(|(old, new)| Some((quoted(old)?, new))) {
+            result.push_str(new);
+            rest = after;
+        }
+    }
+    result
+}

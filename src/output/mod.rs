@@ -1,1 +1,6 @@
-//! Pictures to files.
+//! Pictures and movies out.
+
+mod format;
+pub mod svg;
+
+pub use format::Format;

@@ -1,0 +1,12 @@
+//! `fracc lsp`.
+
+use std::process::ExitCode;
+
+use super::failure::{Failure, exit};
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_: Arguments) -> ExitCode {
+    exit(Err(Failure::Usage("`lsp` is not written yet".to_owned())))
+}

@@ -4,7 +4,9 @@
 pub const TEXT_BYTES: u64 = 1 << 20;
 /// Bytes in a picture file that a scene loads.
 pub const PICTURE_BYTES: u64 = 32 << 20;
-/// Pixels in a picture that a scene loads.
+/// Bytes in all the files that a scene reads.
+pub const TOTAL_BYTES: u64 = 48 << 20;
+/// Pixels in all the pictures that a scene loads.
 pub const LOADED_PIXELS: u64 = 1 << 24;
 /// Files that one scene reads.
 pub const FILES: usize = 256;
@@ -14,6 +16,8 @@ pub const USE_DEPTH: usize = 32;
 pub const NESTING: usize = 64;
 /// Declarations and calls being worked out at once.
 pub const DEFINITION_DEPTH: usize = 500;
+/// Parameters of a function.
+pub const PARAMETERS: usize = 64;
 /// Operations in a scene, once its functions are expanded.
 pub const OPERATIONS: usize = 100_000;
 /// Operations in one formula, once its functions are expanded.
@@ -26,6 +30,8 @@ pub const DIGITS: usize = 30_000;
 pub const WHOLE_EXPONENT: i32 = 1_000_000;
 /// Starts in one layer.
 pub const STARTS: usize = 64;
+/// Orbit statistics in one layer.
+pub const STATISTICS: usize = 64;
 /// The degree of a polynomial whose roots `root` numbers.
 pub const ROOT_DEGREE: usize = 128;
 /// Layers in a scene.

@@ -1,12 +1,76 @@
 //! `fracc check`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::failure::{Failure, exit};
+use serde_json::{Value, json};
+
+use super::failure::{Failure, Outcome, exit, print};
+use super::input::SceneFlags;
+use super::report;
+use crate::compile::{Settings, compile};
+use crate::diagnostic::{Code, Diagnostic};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The scenes to check; `-` is standard input
+    #[arg(required = true, value_name = "SCENE")]
+    scenes: Vec<PathBuf>,
+    /// Print a JSON list on standard output
+    #[arg(long)]
+    json: bool,
+    /// Print one line for each diagnostic, `file:line:column: …`, for editors
+    #[arg(long, conflicts_with = "json")]
+    short: bool,
+    #[command(flatten)]
+    flags: SceneFlags,
+}
 
-pub fn run(_: Arguments) -> ExitCode {
-    exit(Err(Failure::Usage("`check` is not written yet".to_owned())))
+pub fn run(arguments: Arguments) -> ExitCode {
+    exit(check(&arguments))
+}
+
+fn check(arguments: &Arguments) -> Outcome {
+    let (mut listed, mut faulty) = (Vec::new(), false);
+    for path in &arguments.scenes {
+        let input = match arguments.flags.open(path) {
+            Ok(input) => input,
+            Err(Failure::Failed(message)) => {
+                faulty = true;
+                if arguments.json {
+                    listed.push(json!({
+                        "severity": "error", "code": Code::File.name(), "message": message, "help": null,
+                        "file": path.display().to_string(), "line": 1, "column": 1, "end_line": 1, "end_column": 1,
+                    }));
+                } else {
+                    Failure::Failed(message).report();
+                }
+                continue;
+            }
+            Err(other) => return Err(other),
+        };
+        let compilation = compile(
+            &input.path,
+            &input.files,
+            &Settings {
+                overrides: input.recipe.overrides.clone(),
+                entry: input.recipe.entry.clone(),
+                ..Settings::default()
+            },
+        );
+        let (diagnostics, sources) = (compilation.diagnostics, compilation.sources);
+        faulty |= diagnostics.iter().any(Diagnostic::is_error);
+        if arguments.json {
+            listed.extend(report::json(&diagnostics, &sources).as_array().into_iter().flatten().cloned());
+        } else if arguments.short {
+            report::short(&diagnostics, &sources).lines().for_each(super::failure::say);
+        } else {
+            report::print(&diagnostics, &sources);
+        }
+    }
+    let printed = if arguments.json { print(format!("{:#}\n", Value::Array(listed))) } else { Ok(()) };
+    match printed {
+        Ok(()) | Err(Failure::ClosedPipe) if faulty => Err(Failure::Reported),
+        other => other,
+    }
 }

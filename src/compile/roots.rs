@@ -1,0 +1,96 @@
+//! The distinct roots of a polynomial, in the order in which `root` numbers them.
+
+use std::f64::consts::TAU;
+
+use super::approximate::{polar, size};
+use super::powers::expand;
+use crate::ir::{Complex, Expr, Graph};
+use crate::limits;
+
+/// The error follows "but the formula".
+pub(super) fn roots(graph: &mut Graph, polynomial: Expr) -> Result<Vec<Complex>, String> {
+    let is_whole = |degree: f64| degree >= 0.0 && degree == degree.floor();
+    let terms = expand(graph, polynomial).filter(|terms| terms.iter().all(|term| is_whole(term.degree)));
+    let terms = terms
+        .filter(|terms| terms.first().is_some_and(|term| term.degree > 0.0))
+        .ok_or("is not a polynomial in `z`")?;
+    if terms.iter().any(|term| !graph.is_constant(term.coefficient)) {
+        return Err("has coefficients that change from pixel to pixel".into());
+    } else if terms[0].degree > limits::ROOT_DEGREE as f64 {
+        return Err(format!("has a degree past the limit of {}", limits::ROOT_DEGREE));
+    }
+    let (highest, lowest) = (terms[0].degree as usize, terms[terms.len() - 1].degree as usize);
+    let leading = graph.value(terms[0].coefficient);
+    let mut monic = vec![Complex::ZERO; highest - lowest + 1];
+    for term in &terms {
+        monic[highest - term.degree as usize] = graph.value(term.coefficient) / leading;
+    }
+    let mut roots = distinct(&monic, &aberth(&monic));
+    roots.extend((lowest > 0).then_some(Complex::ZERO));
+    if roots.iter().any(|root| !size(*root).is_finite()) {
+        return Err("has coefficients too large or too small to solve for".into());
+    }
+    let ray = |root: &Complex| {
+        (libm::atan2(root.im, root.re).rem_euclid(TAU) / TAU * f64::from(1 << 22)).round() as u32
+    };
+    roots.sort_by(|a, b| ray(a).cmp(&ray(b)).then(size(*a).total_cmp(&size(*b))));
+    Ok(roots)
+}
+
+/// The value, the slope, and a bound on the value's rounding error.
+fn horner(coefficients: &[Complex], z: Complex) -> (Complex, Complex, f64) {
+    let radius = size(z);
+    let (value, slope, bulk) =
+        coefficients.iter().fold((Complex::ZERO, Complex::ZERO, 0.0), |(value, slope, bulk), &next| {
+            (value * z + next, slope * z + value, bulk * radius + next.re.abs() + next.im.abs())
+        });
+    (value, slope, 4.0 * f64::EPSILON * bulk)
+}
+
+/// Aberth's method: Newton's steps for all roots at once, each repelled by the others.
+fn aberth(monic: &[Complex]) -> Vec<Complex> {
+    let degree = monic.len() - 1;
+    let radius = libm::pow(size(monic[degree]), 1.0 / degree as f64);
+    let mut roots: Vec<_> =
+        (0..degree).map(|k| polar(radius, 0.4 + TAU * k as f64 / degree as f64)).collect();
+    for _ in 0..300 {
+        let mut moved = false;
+        for k in 0..degree {
+            let (value, slope, error) = horner(monic, roots[k]);
+            if size(value) > error {
+                let repulsion: Complex =
+                    (0..degree).filter(|&j| j != k).map(|j| (roots[k] - roots[j]).inv()).sum();
+                roots[k] -= (slope / value - repulsion).inv();
+                moved = true;
+            }
+        }
+        if !moved {
+            break;
+        }
+    }
+    roots
+}
+
+/// A multiple root comes out as a cluster, each member within its own error of the rest.
+fn distinct(monic: &[Complex], roots: &[Complex]) -> Vec<Complex> {
+    let mut clusters: Vec<(Complex, f64, f64)> = Vec::new();
+    for &root in roots {
+        let (value, slope, error) = horner(monic, root);
+        let doubt = roots.len() as f64 * (size(value) + error) / size(slope);
+        match clusters
+            .iter_mut()
+            .find(|(sum, count, other)| size(sum / count - root) <= 2.0 * doubt.min(*other))
+        {
+            Some((sum, count, other)) => {
+                (*sum, *count, *other) = (*sum + root, *count + 1.0, other.min(doubt))
+            }
+            None => clusters.push((root, 1.0, doubt)),
+        }
+    }
+    let centre = |(sum, count, doubt): (Complex, f64, f64)| {
+        let centre = sum / count;
+        let snapped = |part: f64| if part.abs() <= doubt.min(0.01 * size(centre)) { 0.0 } else { part };
+        Complex::new(snapped(centre.re), snapped(centre.im))
+    };
+    clusters.into_iter().map(centre).collect()
+}

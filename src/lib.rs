@@ -4,6 +4,7 @@
 pub mod cli;
 pub mod compile;
 pub mod diagnostic;
+pub mod format;
 #[doc(hidden)]
 pub mod geometry;
 #[doc(hidden)]
@@ -12,6 +13,8 @@ pub mod import;
 pub mod ir;
 #[doc(hidden)]
 pub mod kernel;
+#[doc(hidden)]
+pub mod language_server;
 pub mod limits;
 #[doc(hidden)]
 pub mod output;

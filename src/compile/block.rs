@@ -117,7 +117,7 @@ impl Compiler<'_> {
         } else if (kind, word) == (BlockKind::Julia, "start") {
             error.help("a Julia layer starts `z` at each pixel; `start` belongs in `draw mandelbrot`")
         } else if let Some(key) = synonym.and_then(|(key, _)| kind.key(key)) {
-            error.help(format!("the key for this is `{}` ({}): {}", key.name, key.takes, lowered(key.help)))
+            error.help(format!("the key for this is `{}`: {}", key.name, lowered(key.help)))
         } else if !homes.is_empty() {
             error.help(format!("`{word}` belongs in {}", homes.join(" or ")))
         } else if let Some(near) = nearest(word, names.clone()) {

@@ -19,6 +19,7 @@ use crate::ir::{Expr, Graph, Texture};
 use crate::limits;
 use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::names::canonical;
+use crate::syntax::tree::Declaration;
 
 /// A mistake that has been reported. Whatever depends on it fails in silence, so there is no follow-on noise.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +54,8 @@ pub struct Compiler<'a> {
     pub settings: &'a Settings,
     pub sources: Sources,
     pub(super) definitions: IndexMap<String, Definition>,
+    /// All of them, from every file.
+    pub(super) declarations: Vec<Rc<Declaration>>,
     /// The declarations being worked out, outermost first.
     pub(super) working: Vec<usize>,
     /// Each text's index in [`Sources::inputs`].
@@ -85,7 +88,8 @@ impl<'a> Compiler<'a> {
             settings,
             sources: Sources::default(),
             definitions: IndexMap::new(),
-            working: Vec::new(),
+            declarations: Vec::new(),
+working: Vec::new(),
             homes: FxHashMap::default(),
             identities: FxHashMap::default(),
             texts: FxHashMap::default(),

@@ -14,6 +14,8 @@ use crate::syntax::names::canonical;
 use crate::syntax::tree::{Declaration, Formula, Keyword, Kind, Name};
 use crate::syntax::{self, Normalized};
 
+const RESERVED: [&str; 3] = ["z", "i", "time"];
+
 #[derive(Default)]
 struct Gathered {
     declarations: Vec<Rc<Declaration>>,
@@ -39,6 +41,7 @@ impl Compiler<'_> {
             self.define(rivals, &gathered);
         }
         self.apply_overrides();
+        self.declarations = gathered.declarations.clone();
         gathered
             .declarations
             .retain(|declaration| declaration.name.is_none() && declaration.span.file == FileId::MAIN);
@@ -138,7 +141,9 @@ impl Compiler<'_> {
                 false => "give one of them another name; only a `param` can replace a `param` of a used file",
             }));
         }
-        if self.check_declarable(name, &["z", "i", "time"]).is_err() {
+        if RESERVED.contains(&name.key.as_str())
+            && (winner.faulty || self.check_declarable(name, &RESERVED).is_err())
+        {
             return;
         }
         for (position, parameter) in winner.parameters.iter().enumerate().take(limits::PARAMETERS) {

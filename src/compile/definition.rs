@@ -184,6 +184,7 @@ impl Compiler<'_> {
                 format!("`{}` is defined in terms of itself", names[0]),
             );
             return self.fail(error.help(match names.len() {
+                2 if self.definitions[index].is_function() => "a function cannot call itself".to_owned(),
                 2 => "a declaration cannot use its own name; give the new value a new name".to_owned(),
                 _ => format!("each of these needs the next: {}", names.join(" → ")),
             }));

@@ -39,7 +39,7 @@ macro_rules! keys {
 
 pub const KEYS: &[Key] = keys! {
     [Image] {
-        "size" "size" "800x600" "Width and height in pixels.",
+        "size" "size" "800x600" "Width and height in pixels, as in `800x600`.",
         "background" "colour" "white" "What lies under the layers.",
         "samples" "whole number" "1" "Each pixel averages this many samples squared, in linear light.",
         "depth" "8 or 16" "8" "Bits in a channel.",

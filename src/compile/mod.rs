@@ -1,8 +1,10 @@
 //! A tree to a checked scene.
 
+mod analysis;
 mod approximate;
 mod block;
-pub(crate) mod builtins;
+#[doc(hidden)]
+pub mod builtins;
 mod call;
 mod color;
 mod compiler;
@@ -16,7 +18,8 @@ mod factors;
 mod formula;
 mod functions;
 mod gradients;
-pub(crate) mod keys;
+#[doc(hidden)]
+pub mod keys;
 mod load;
 mod map;
 mod operators;
@@ -36,7 +39,11 @@ use std::path::Path;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Complex, Expr, Scene};
 use crate::source::{Files, Sources, Span};
+pub(crate) use analysis::{Analysis, Symbol};
 use compiler::Compiler;
+pub(crate) use compiler::Target;
+#[doc(hidden)]
+pub use context::Place;
 
 /// What the caller changes about a scene.
 #[derive(Clone, Debug, Default)]

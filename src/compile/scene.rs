@@ -179,6 +179,15 @@ impl Compiler<'_> {
         if let Some((name, set)) =
             set.and_then(|name| Some((name, crate::diagnostic::nearest(&name.key, ["mandelbrot", "julia"])?)))
         {
+            if name.key == set {
+                let error =
+                    Diagnostic::error(Code::Syntax, name.span, format!("`{set}` needs `of` and a map"));
+                return self.fail(
+                    error
+                        .help(format!("for example `draw {set} of z^2 + c`"))
+                        .fix(name.span, format!("{set} of")),
+                );
+            }
             let error = Diagnostic::error(
                 Code::UnknownName,
                 name.span,

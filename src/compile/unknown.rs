@@ -15,6 +15,7 @@ const RENAMED: &[(&str, &[&str])] = &[
     ("abs", &["cabs", "fabs", "modulus", "magnitude", "length"]),
     ("arg", &["angle", "phase"]),
     ("conj", &["conjugate"]),
+    ("cos", &["cosine"]),
     ("asin", &["arcsin"]),
     ("acos", &["arccos"]),
     ("atan", &["arctan"]),
@@ -46,7 +47,13 @@ impl Compiler<'_> {
     pub(super) fn unknown(&mut self, name: &Name, context: Context) -> Failed {
         let variable = Variable::named(&name.key);
         // A missing declaration is one mistake, however often the name is used.
-        let repeated = variable.is_none() && !self.unknown_names.insert(name.key.clone());
+        // So is a formula that is written where a constant belongs.
+        let mistake = match (variable, self.working.last()) {
+            (None, _) => Some(&name.key),
+            (_, Some(&index)) if context.place == Place::Constant => Some(&self.definitions[index].name.key),
+            _ => None,
+        };
+        let repeated = mistake.is_some_and(|mistake| !self.unknown_names.insert(mistake.clone()));
         if repeated || self.incomplete || self.spend(self.definitions.len() / 16, name.span).is_err() {
             return Failed;
         }
@@ -80,6 +87,9 @@ impl Compiler<'_> {
                 let declared = self.quote(definition.name.span);
                 error.help(format!("a `let` with no parameters is a constant; write a function, `let {declared}({key}) = …`, or a `map`"))
             }
+            ("z", Place::Constant, None) => error.help(
+                "it has one in maps and colours; the points that pass a test are the shape `where(TEST)`",
+            ),
             (_, Place::Constant, None) => {
                 error.help(format!("it has one in {}; or declare it, as in `param {key} = 1`", variable.home))
             }
@@ -123,7 +133,10 @@ impl Compiler<'_> {
             key.strip_prefix('z').filter(|digits| has_z && digits.parse::<u8>().is_ok_and(|power| power > 1))
         {
             error.write(format!("z^{power}"))
-        } else if let Some(apart) = self.unglued(key, context).filter(|_| near.is_none() || key.len() <= 4) {
+        } else if let Some(apart) = self
+            .unglued(key, context)
+            .filter(|apart| near.is_none() || key.len() <= 4 && !apart.ends_with("(e)"))
+        {
             error.help(format!("names that touch are one name; write `{apart}`")).fix(name.span, apart)
         } else if let Some(near) = near {
             did_you_mean(error, near)

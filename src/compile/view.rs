@@ -139,6 +139,10 @@ impl Compiler<'_> {
     fn interval(&mut self, formula: &Formula) -> Checked<(Expr, Expr)> {
         let found = self.constant(formula)?;
         let ends = self.as_range(&found)?;
+        if ends.iter().any(|end| matches!(end.value, Value::Number(number) if number.complex && !self.graph.is_real(number.expr))) {
+            let error = Diagnostic::error(Code::NotReal, formula.span, "the ends of a range are real numbers");
+            return self.fail(error.help("`y` is the imaginary part, written without `i`, as in `y: -1..1`"));
+        }
         let values = all(ends.iter().map(|end| self.as_float(end).and_then(|_| self.as_real(end))))?;
         let (length, sum) = (
             self.graph.subtract(values[1].expr, values[0].expr),

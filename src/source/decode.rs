@@ -44,3 +44,16 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> (String, bool) {
     let text = characters().map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
     (text, characters().any(|character| character.is_none()))
 }
+
+/// Text with the byte-order mark, the UTF-16 and the line ends that `original` has.
+pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
+    let (encoding, mark) = Encoding::for_bom(original).unwrap_or((unmarked_encoding(original), 0));
+    let has_returns = encoding.decode(original).0.contains("\r\n");
+    let text = format!("{}{text}", if mark > 0 { "\u{FEFF}" } else { "" });
+    let text = if has_returns { text.replace('\n', "\r\n") } else { text };
+    match encoding {
+        _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ => text.into_bytes(),
+    }
+}

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use decode::{Decoded, decode};
+pub use decode::{Decoded, decode, encode_like};
 pub use files::{Disk, Files, Memory, ReadError};
 
 /// A text in [`Sources`].

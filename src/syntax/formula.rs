@@ -112,7 +112,7 @@ impl Builder<'_> {
         let inner = stacker::maybe_grow(64 << 10, 1 << 20, || self.ranked(row, rank, depth + 1, whole));
         let span = start.to(inner.span);
         let kind = match pair.as_rule() {
-            Rule::sign if pair.as_str() == "+" => return inner,
+            Rule::sign if pair.as_str() == "+" => return Formula { span, ..inner },
             Rule::sign => Kind::Negative(Box::new(inner)),
             Rule::negation => Kind::Not(Box::new(inner)),
             _ => {

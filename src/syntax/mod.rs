@@ -2,7 +2,6 @@
 
 mod explain;
 mod formula;
-mod habits;
 pub mod names;
 mod normalize;
 mod parse;

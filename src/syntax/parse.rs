@@ -16,7 +16,8 @@ pub fn parse(source: &Decoded, file: FileId) -> (File, Vec<Diagnostic>) {
     if let Some(refusal) = normalized.refusal(source.lossy) {
         return (File::default(), vec![refusal]);
     }
-    let mut builder = Builder { written: &source.text, normalized: &normalized, diagnostics: Vec::new() };
+    let mut builder =
+        Builder { written: &source.text, normalized: &normalized, diagnostics: Vec::new(), faults: 0 };
     let declarations = match Grammar::parse(Rule::file, &normalized.text) {
         Ok(pairs) => pairs.flat_map(Pair::into_inner).filter_map(|pair| builder.declaration(pair)).collect(),
         Err(_) => {
@@ -34,7 +35,7 @@ pub fn parse_formula(text: &str, file: FileId) -> Result<Formula, Vec<Diagnostic
     if let Some(refusal) = normalized.refusal(false) {
         return Err(vec![refusal]);
     }
-    let mut builder = Builder { written: text, normalized: &normalized, diagnostics: Vec::new() };
+    let mut builder = Builder { written: text, normalized: &normalized, diagnostics: Vec::new(), faults: 0 };
     let pairs = Grammar::parse(Rule::lone_formula, &normalized.text);
     match pairs.ok().and_then(|pairs| pairs.flat_map(Pair::into_inner).next()) {
         Some(pair) => {
@@ -52,6 +53,8 @@ pub(super) struct Builder<'a> {
     pub written: &'a str,
     pub normalized: &'a Normalized,
     pub diagnostics: Vec<Diagnostic>,
+    /// Pieces that the grammar could not read.
+    faults: usize,
 }
 
 fn range(pair: &Pair<Rule>) -> std::ops::Range<usize> {
@@ -68,7 +71,8 @@ impl Builder<'_> {
     }
 
     fn explain(&mut self, rule: Rule, range: std::ops::Range<usize>) {
-        if self.diagnostics.len() <= limits::DIAGNOSTICS {
+        self.faults += 1;
+        if self.faults <= limits::DIAGNOSTICS {
             self.diagnostics.extend(explain(self.normalized, rule, range));
         }
     }
@@ -153,9 +157,15 @@ impl Builder<'_> {
                     }
                 }
                 Rule::rewrite => block.rules.extend(self.rule(part)),
-                Rule::bad_entry => self.explain(Rule::lone_entry, range(&part)),
+                Rule::bad_entry => {
+                    self.drop_split_entry(&part, &mut block);
+                    self.explain(Rule::lone_entry, range(&part));
+                }
                 Rule::bad_row => self.explain(Rule::lone_row, range(&part)),
-                Rule::bad_production => self.explain(Rule::lone_production, range(&part)),
+                Rule::bad_production => {
+                    self.drop_split_entry(&part, &mut block);
+                    self.explain(Rule::lone_production, range(&part));
+                }
                 _ => {
                     let brace = self.normalized.span(opening..opening + 1);
                     let content = self.normalized.text[..range(&part).start].trim_end().len();
@@ -171,6 +181,18 @@ impl Builder<'_> {
         }
         block.faulty = self.diagnostics.len() > reported;
         block
+    }
+
+    /// In `width: 0,5`, what stands before the comma is not the whole value.
+    fn drop_split_entry(&self, stray: &Pair<Rule>, block: &mut Block) {
+        let start = self.span(stray).start;
+        if stray.as_str().starts_with(|first: char| first.is_ascii_digit() || first == '-')
+            && !stray.as_str().contains(':')
+        {
+            block.entries.pop_if(|last| {
+                self.written[last.span.end as usize..start as usize].trim_matches([' ', ',', '，']).is_empty()
+            });
+        }
     }
 
     fn entry(&mut self, pair: Pair<Rule>) -> Option<Entry> {

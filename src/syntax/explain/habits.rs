@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Normalized;
-use super::explain::{Piece, innermost_open};
+use super::formula::innermost_open;
+use super::{Normalized, Piece, Rule};
 use crate::diagnostic::{Code, Diagnostic};
 
 /// A habit that shows in the first word of a declaration or an entry.
@@ -11,6 +11,7 @@ pub(super) fn at_line_start(piece: Piece, first: Range<usize>) -> Option<Diagnos
     let word = &piece.text[first.clone()];
     let error = |message: String| piece.error(Code::Notation, first.clone(), message);
     let instead = match word {
+        "#" if piece.reads(Rule::color, first.start).is_some() => return None,
         "#" | ";" | "%" => {
             return Some(error(format!("a comment begins with `//`, not `{word}`")).write("//"));
         }
@@ -90,7 +91,21 @@ pub(super) fn at(piece: Piece, at: usize) -> Option<Diagnostic> {
             error(if rest.starts_with("&&") { 2 } else { 1 }, "conditions are joined by `and`").write("and")
         }
         '!' => error(1, "`!` is not an operator").help("write `not` to negate a condition"),
-        '%' => error(1, "`%` is not an operator").help("write `mod(a, b)` for a remainder, and 0.5 for 50%"),
+        '%' if before.ends_with(|last: char| last.is_ascii_digit())
+            && !line[1..].trim_start().starts_with(char::is_alphanumeric) =>
+        {
+            let start = before.trim_end_matches(|last: char| last.is_ascii_digit() || last == '.').len();
+            let share = before[start..].parse::<f64>().ok()? / 100.0;
+            piece
+                .error(Code::Notation, start..at + 1, "there are no percentages here")
+                .write(format!("{}", (share * 1e12).round() / 1e12))
+        }
+        '?' => error(1, "a choice is not written with `?`").help("write `if CONDITION then A else B`"),
+        '-' if rest.starts_with("->") => error(2, "only an L-system's rule has an arrow")
+            .help("a map is only the right-hand side, such as `z^2 + c`"),
+        '.' if rest.starts_with("...") => error(3, "a range is written with two dots").write(".."),
+        '…' => error(first.len_utf8(), "a range is written with two dots").write(".."),
+        '%' => error(1, "`%` is not an operator").help("write `mod(a, b)` for a remainder"),
         '$' => error(1, "a formula needs no dollar signs").help("remove them"),
         '√' => error(first.len_utf8(), "`√` is written as a function").help("write `sqrt(…)`"),
         '∞' => error(first.len_utf8(), "`∞` is not a number").help("write a large number, such as `1e100`"),
@@ -133,7 +148,8 @@ fn latex(piece: Piece, at: usize) -> Diagnostic {
 pub(super) fn decimal_comma(normalized: &Normalized, start: usize, end: usize) -> Option<Diagnostic> {
     let before = normalized.text[..start].strip_suffix(',')?;
     let whole = before.trim_end_matches(|last: char| last.is_ascii_digit()).len();
-    (whole < before.len()).then(|| comma_in_number(&normalized.text[whole..end], normalized.span(whole..end)))
+    (whole < before.len() && !normalized.text[start..].starts_with('-'))
+        .then(|| comma_in_number(&normalized.text[whole..end], normalized.span(whole..end)))
 }
 
 fn comma_in_number(number: &str, span: crate::source::Span) -> Diagnostic {

@@ -1,0 +1,65 @@
+//! Diagnostics and their quick fixes.
+
+use lsp_types::{Range, TextEdit};
+use serde_json::{Value, json};
+
+use super::documents::Open;
+use super::{Answer, field};
+use crate::compile::Target;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{FileId, Span};
+
+pub(super) fn published(open: &Open) -> Value {
+    let diagnostics: Vec<_> = open.analysis.diagnostics.iter().map(|diagnostic| converted(open, diagnostic)).collect();
+    json!({ "uri": open.uri, "version": open.version, "diagnostics": diagnostics })
+}
+
+/// A mistake in another file shows where this one names that file.
+fn converted(open: &Open, diagnostic: &Diagnostic) -> Value {
+    let (mut span, mut message, mut related) = (diagnostic.span, diagnostic.message.clone(), diagnostic.related.clone());
+    if span.file != FileId::MAIN {
+        let (sources, home) = (open.analysis.sources(), span.file);
+        let name = open.analysis.path(span).and_then(|path| path.file_name()).unwrap_or_default();
+        message = format!("in {}, line {}: {message}", name.display(), sources.position(span).0);
+        related.insert(0, (span, "the mistake is here".into()));
+        let uses = || open.references().filter_map(|(span, target)| if let Target::File(file) = target { Some((span, file)) } else { None });
+        let noted = related.iter().map(|(span, _)| *span).find(|span| span.file == FileId::MAIN);
+        span = noted.or(uses().find(|(_, file)| *file == home).or(uses().next()).map(|(span, _)| span)).unwrap_or_default();
+    }
+    let related: Vec<_> = related.iter().filter_map(|(span, label)| Some(json!({ "location": open.location(*span)?, "message": label }))).collect();
+    json!({
+        "range": open.lines.range(span),
+        "severity": if diagnostic.is_error() { 1 } else { 2 },
+        "code": diagnostic.code.name(),
+        "source": "fracc",
+        "message": diagnostic.help.as_ref().map_or(message.clone(), |help| format!("{message}\nhelp: {help}")),
+        "relatedInformation": related,
+        "tags": if diagnostic.code == Code::Unused { vec![1] } else { vec![] },
+    })
+}
+
+pub(super) fn quick_fixes(open: &mut Open, params: &Value) -> Answer {
+    let asked: Range = field(params, "/range")?;
+    let on_those_lines = |span: Span| {
+        let range = open.lines.range(span);
+        span.file == FileId::MAIN && range.start.line <= asked.end.line && asked.start.line <= range.end.line
+    };
+    let mut actions = Vec::new();
+    for diagnostic in open.analysis.diagnostics.iter().filter(|diagnostic| on_those_lines(diagnostic.span)) {
+        for fix in &diagnostic.fixes {
+            let title = match (open.analysis.sources().text(fix.span).trim(), fix.text.trim()) {
+                (old, "") => format!("Remove `{old}`"),
+                ("", new) => format!("Add `{new}`"),
+                (_, new) => format!("Write `{new}`"),
+            };
+            actions.push(json!({
+                "title": title,
+                "kind": "quickfix",
+                "diagnostics": [converted(open, diagnostic)],
+                "isPreferred": diagnostic.fixes.len() == 1,
+                "edit": { "changes": { open.uri: [TextEdit::new(open.lines.range(fix.span), fix.text.clone())] } },
+            }));
+        }
+    }
+    Ok(actions.into())
+}

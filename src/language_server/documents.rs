@@ -1,0 +1,158 @@
+//! The editor's buffers, which stand in front of the files on disk.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use lsp_types::{Position, TextDocumentContentChangeEvent};
+use serde_json::{Value, json};
+
+use super::positions::{Lines, path_of, uri_of};
+use super::{Refusal, field};
+use crate::compile::{Analysis, Target};
+use crate::limits;
+use crate::source::{Disk, FileId, Files, ReadError, Span, decode};
+
+/// Entries of folders that are looked at for scenes that use a file.
+const SEARCHED_ENTRIES: usize = 20_000;
+
+struct Document {
+    identity: PathBuf,
+    path: PathBuf,
+    text: Arc<str>,
+    version: Option<i64>,
+}
+
+#[derive(Default)]
+pub(super) struct Documents {
+    by_uri: IndexMap<String, Document>,
+    roots: Vec<PathBuf>,
+}
+
+/// A buffer, compiled.
+pub(super) struct Open<'a> {
+    pub documents: &'a Documents,
+    pub uri: &'a str,
+    pub version: Option<i64>,
+    pub lines: Lines,
+    pub analysis: Analysis<'a>,
+}
+
+impl Files for Documents {
+    fn read(&self, path: &Path, limit: u64) -> Result<Arc<[u8]>, ReadError> {
+        match self.buffer_of(path) {
+            Some((_, document)) if document.text.len() as u64 > limit => Err(ReadError::TooLarge(limit)),
+            Some((_, document)) => Ok(document.text.clone().into()),
+            None => Disk::default().read(path, limit),
+        }
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        Disk::default().identity(path)
+    }
+}
+
+impl Documents {
+    pub fn set_roots(&mut self, params: &Value) {
+        let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        self.roots = folders.chain([&params["rootUri"]]).filter_map(|uri| path_of(uri.as_str()?)).collect();
+    }
+
+    fn buffer_of(&self, path: &Path) -> Option<(&String, &Document)> {
+        let identity = self.identity(path);
+        self.by_uri.iter().find(|(_, document)| document.identity == identity)
+    }
+
+    /// The URI by which the editor knows a file.
+    pub fn uri(&self, path: &Path) -> String {
+        self.buffer_of(path).map_or_else(|| uri_of(&self.identity(path)), |(uri, _)| uri.clone())
+    }
+
+    /// Line ends and a byte-order mark change here, in ways that keep every position as it is.
+    pub fn set(&mut self, uri: &str, text: &str, version: Option<i64>) {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{1}");
+        let text = text.strip_prefix('\u{FEFF}').map(|rest| format!("\u{200B}{rest}")).unwrap_or(text);
+        let path = path_of(uri).unwrap_or_else(|| uri.replace(['/', '\\'], "_").into());
+        self.by_uri.insert(uri.to_owned(), Document { identity: self.identity(&path), path, text: text.into(), version });
+    }
+
+    pub fn change(&mut self, uri: &str, changes: Vec<TextDocumentContentChangeEvent>, version: Option<i64>) {
+        for change in changes {
+            match (change.range, self.by_uri.get(uri)) {
+                (None, _) => self.set(uri, &change.text, version),
+                (Some(range), Some(document)) => {
+                    let lines = Lines::new(document.text.clone());
+                    let (start, end) = (lines.offset(range.start), lines.offset(range.end.max(range.start)));
+                    self.set(uri, &[&lines.text[..start], &change.text, &lines.text[end..]].concat(), version);
+                }
+                (Some(_), None) => {}
+            }
+        }
+    }
+
+    pub fn close(&mut self, uri: &str) {
+        self.by_uri.shift_remove(uri);
+    }
+
+    pub fn open(&self, uri: &str) -> Option<Open<'_>> {
+        let (uri, document) = self.by_uri.get_key_value(uri)?;
+        let (lines, analysis) = (Lines::new(document.text.clone()), Analysis::of(&document.path, self));
+        Some(Open { documents: self, uri, version: document.version, lines, analysis })
+    }
+
+    /// The changed buffer, and every other that names a file.
+    pub fn affected_by(&self, changed: &str) -> impl Iterator<Item = Open<'_>> {
+        let others = self.by_uri.iter().filter(move |(uri, document)| *uri != changed && names_a_file(&document.text));
+        self.open(changed).into_iter().chain(others.filter_map(|(uri, _)| self.open(uri)))
+    }
+
+    /// The scenes that might use the file at `path`: in buffers, beside it, or in the workspace.
+    pub fn possible_users(&self, path: &Path) -> Vec<PathBuf> {
+        let mut folders: Vec<_> = self.roots.iter().map(|root| (root.clone(), true)).collect();
+        folders.extend(path.parent().map(|folder| (folder.to_owned(), self.roots.is_empty())));
+        let mut scenes: Vec<_> = self.by_uri.values().map(|document| document.identity.clone()).collect();
+        let mut budget = SEARCHED_ENTRIES;
+        while let Some((folder, descend)) = folders.pop() {
+            for entry in folder.read_dir().into_iter().flatten().flatten().take(budget) {
+                budget -= 1;
+                let name = entry.file_name().to_string_lossy().to_lowercase();
+                if name.ends_with(".frac") {
+                    scenes.push(self.identity(&entry.path()));
+                } else if descend && entry.file_type().is_ok_and(|kind| kind.is_dir()) && !name.starts_with('.') && name != "target" && name != "node_modules" {
+                    folders.insert(0, (entry.path(), true));
+                }
+            }
+        }
+        scenes.sort();
+        scenes.dedup();
+        scenes.retain(|scene| self.read(scene, limits::TEXT_BYTES).is_ok_and(|bytes| names_a_file(&decode(&bytes).text)));
+        scenes
+    }
+}
+
+fn names_a_file(text: &str) -> bool {
+    text.contains(['"', '“', '＂'])
+}
+
+impl Open<'_> {
+    /// The offset of the request's `position`.
+    pub fn cursor(&self, params: &Value) -> Result<usize, Refusal> {
+        Ok(self.lines.offset(field::<Position>(params, "/position")?))
+    }
+
+    /// The references in this buffer.
+    pub fn references(&self) -> impl Iterator<Item = (Span, Target)> {
+        self.analysis.references.iter().copied().filter(|(span, _)| span.file == FileId::MAIN)
+    }
+
+    /// The name under the cursor, or else the one that ends at it.
+    pub fn reference_at(&self, params: &Value) -> Result<Option<(Span, Target)>, Refusal> {
+        let cursor = self.cursor(params)? as u32;
+        Ok(self.references().filter(|(span, _)| (span.start..=span.end).contains(&cursor)).last())
+    }
+
+    pub fn location(&self, span: Span) -> Option<Value> {
+        let range = Lines::new(self.analysis.sources().get(span.file).text.clone()).range(span);
+        Some(json!({ "uri": self.documents.uri(self.analysis.path(span)?), "range": range }))
+    }
+}

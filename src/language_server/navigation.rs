@@ -1,0 +1,132 @@
+//! Definitions, references and renaming, across `use` in both directions.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use lsp_server::ErrorCode;
+use lsp_types::{Range, TextEdit};
+use serde_json::{Value, json};
+
+use super::documents::{Documents, Open};
+use super::positions::Lines;
+use super::{Answer, Refusal, field};
+use crate::compile::builtins::Variable;
+use crate::compile::{Analysis, Target};
+use crate::source::{FileId, Files, Span};
+use crate::syntax::names::canonical;
+use crate::syntax::parse_formula;
+use crate::syntax::tree::Keyword;
+
+struct Occurrence {
+    range: Range,
+    is_declaration: bool,
+    /// A letter follows at once, as in `a₀c`.
+    touches: bool,
+}
+
+/// By file and offset.
+type Occurrences = BTreeMap<(PathBuf, u32), Occurrence>;
+
+fn declaration_of(target: Target) -> Option<Span> {
+    match target {
+        Target::Declared(name) | Target::Local(name) => Some(name),
+        _ => None,
+    }
+}
+
+pub(super) fn definition(open: &mut Open, params: &Value) -> Answer {
+    let place = open.reference_at(params)?.and_then(|(_, target)| match target {
+        Target::File(file) => Some(Span { file, start: 0, end: 0 }),
+        _ => declaration_of(target),
+    });
+    Ok(json!(place.and_then(|span| open.location(span))))
+}
+
+fn occurrences_in(analysis: &Analysis, name: Span, documents: &Documents) -> Occurrences {
+    let spans: Vec<_> = analysis.references.iter().filter(|(_, target)| declaration_of(*target) == Some(name)).map(|(span, _)| *span).collect();
+    let mut found = Occurrences::new();
+    for in_file in spans.chunk_by(|a, b| a.file == b.file) {
+        let Some(path) = analysis.path(in_file[0]).map(|path| documents.identity(path)) else { continue };
+        let lines = Lines::new(analysis.sources().get(in_file[0].file).text.clone());
+        for &span in in_file {
+            let touches = lines.text[span.end as usize..].starts_with(|next: char| next.is_alphabetic() || next.is_ascii_digit());
+            found.insert((path.clone(), span.start), Occurrence { range: lines.range(span), is_declaration: span == name, touches });
+        }
+    }
+    found
+}
+
+/// Every use of the name declared at `name`, and the other scenes that share it.
+fn occurrences<'a>(open: &Open<'a>, name: Span) -> (Occurrences, Vec<Analysis<'a>>) {
+    let documents = open.documents;
+    let mut found = occurrences_in(&open.analysis, name, documents);
+    let (Some(symbol), Some(home)) = (open.analysis.symbols().find(|symbol| symbol.name == name), open.analysis.path(name)) else {
+        return (found, Vec::new());
+    };
+    let others = documents.possible_users(home).into_iter().filter_map(|path| {
+        let analysis = Analysis::of(&path, documents);
+        let name = analysis.symbols().find(|other| other.key == symbol.key)?.name;
+        Some((occurrences_in(&analysis, name, documents), analysis))
+    });
+    let (mut others, mut sharers): (Vec<_>, _) = (others.collect(), Vec::new());
+    // A `param` that replaces another is the same name, and so are those that replace the other.
+    while let Some(index) = others.iter().position(|(theirs, _)| theirs.keys().any(|place| found.contains_key(place))) {
+        let (theirs, analysis) = others.swap_remove(index);
+        for (place, occurrence) in theirs {
+            let is_declaration = occurrence.is_declaration;
+            found.entry(place).or_insert(occurrence).is_declaration |= is_declaration;
+        }
+        sharers.push(analysis);
+    }
+    (found, sharers)
+}
+
+pub(super) fn references(open: &mut Open, params: &Value) -> Answer {
+    let Some(name) = open.reference_at(params)?.and_then(|(_, target)| declaration_of(target)) else { return Ok(Value::Null) };
+    let with_declaration = field(params, "/context/includeDeclaration").unwrap_or(true);
+    let found = occurrences(open, name).0.into_iter().filter(|(_, occurrence)| with_declaration || !occurrence.is_declaration);
+    Ok(found.map(|((path, _), occurrence)| json!({ "uri": open.documents.uri(&path), "range": occurrence.range })).collect())
+}
+
+fn refuse<T>(message: String) -> Result<T, Refusal> {
+    Err(Refusal(ErrorCode::RequestFailed, message))
+}
+
+/// The name at the cursor, and its declaration.
+fn renamed(open: &Open, params: &Value) -> Result<(Span, Span), Refusal> {
+    match open.reference_at(params)? {
+        Some((span, Target::Declared(_))) if canonical(open.analysis.sources().text(span)) == "c" => {
+            refuse("a Julia layer finds `c` by its name, so it cannot be renamed".into())
+        }
+        Some((span, Target::Declared(name) | Target::Local(name))) => Ok((span, name)),
+        _ => refuse("only a name that a scene declares can be renamed".into()),
+    }
+}
+
+pub(super) fn prepare_rename(open: &mut Open, params: &Value) -> Answer {
+    Ok(json!(open.lines.range(renamed(open, params)?.0)))
+}
+
+pub(super) fn rename(open: &mut Open, params: &Value) -> Answer {
+    let ((old, name), new) = (renamed(open, params)?, field::<String>(params, "/newName")?);
+    let (new, old) = (new.trim(), canonical(open.analysis.sources().text(old)));
+    let formula = parse_formula(new, FileId::MAIN).ok();
+    let Some(key) = formula.as_ref().and_then(|formula| formula.name()).filter(|name| name.span.range().len() == new.len()).map(|name| &name.key) else {
+        return refuse(format!("`{new}` is not a name"));
+    };
+    let (found, sharers) = occurrences(open, name);
+    let mentions = |analysis: &Analysis| {
+        let mut names = analysis.references.iter().filter(|(_, target)| !matches!(target, Target::Key(_)));
+        names.any(|(span, _)| canonical(analysis.sources().text(*span)) == *key)
+    };
+    let reserved = Variable::named(key).is_some() || Keyword::from_word(key).is_some() || matches!(key.as_str(), "i" | "time");
+    if *key != old && (reserved || mentions(&open.analysis) || sharers.iter().any(mentions)) {
+        return refuse(format!("`{new}` has a meaning already"));
+    }
+    let mut changes = BTreeMap::<String, Vec<TextEdit>>::new();
+    for ((path, _), occurrence) in found {
+        let text = if occurrence.touches && !new.ends_with(|last| ('₀'..='₉').contains(&last)) { format!("{new} ") } else { new.to_owned() };
+        changes.entry(open.documents.uri(&path)).or_default().push(TextEdit::new(occurrence.range, text));
+    }
+    Ok(json!({ "changes": changes }))
+}

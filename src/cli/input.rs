@@ -5,9 +5,12 @@ use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Outcome};
+use super::report;
+use crate::compile::{Compilation, Settings, compile};
 use crate::import::bundle::{Bundle, Recipe};
 use crate::import::chunks::{NOTE_BYTES, SIGNATURE};
-use crate::source::{Disk, Files, Memory, ReadError};
+use crate::ir::Scene;
+use crate::source::{Disk, Files, Memory, ReadError, Sources};
 use crate::syntax::names::canonical;
 
 /// The flags of every command that compiles a scene.
@@ -35,6 +38,7 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 /// A scene that is ready to be compiled.
+#[derive(Clone)]
 pub struct Input {
     /// As it was given on the command line.
     pub given: PathBuf,
@@ -79,7 +83,37 @@ impl SceneFlags {
     }
 }
 
+/// A scene without errors.
+#[derive(Clone)]
+pub struct Compiled {
+    pub scene: Scene,
+    pub sources: Sources,
+}
+
 impl Input {
+    pub fn settings(&self) -> Settings {
+        let Recipe { overrides, entry, frame, size, samples, .. } = self.recipe.clone();
+        Settings { overrides, entry, size, samples, frame: frame.unwrap_or(0), ..Settings::default() }
+    }
+
+    /// Prints nothing.
+    pub fn compile(&self) -> Compilation {
+        compile(&self.path, &self.files, &self.settings())
+    }
+
+    /// Compiles the scene and prints its diagnostics.
+    pub fn scene(&self) -> Outcome<Compiled> {
+        let Compilation { scene, diagnostics, sources, .. } = self.compile();
+        report::print(&diagnostics, &sources);
+        Ok(Compiled { scene: scene.ok_or(Failure::Reported)?, sources })
+    }
+
+    /// Keeps the files as they were read, so that no later edit reaches a later frame.
+    pub fn freeze(&mut self, sources: &Sources) {
+        let files = std::mem::take(&mut self.files);
+        self.files = sources.inputs.iter().fold(files, |files, input| files.with(&input.path, &input.bytes));
+    }
+
     /// Replaces a `param`, and any earlier value for it.
     pub fn set(&mut self, name: &str, value: &str) {
         self.recipe.overrides.retain(|(other, _)| canonical(other) != canonical(name));

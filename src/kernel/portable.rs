@@ -1,0 +1,182 @@
+//! The portable back end: an interpreter whose every instruction works on a run of vectors.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8, u64x8};
+
+use super::columns::STRIDE;
+use super::op::{Kind, Relation};
+use super::{Columns, Program};
+
+/// Vectors that one instruction works on: enough to pay for its dispatch, few enough to stay in cache.
+const RUN: usize = 16;
+type Vector = [f64; 8];
+type Slot = [Vector; RUN];
+
+/// A slot for each value, reused once the value is dead.
+pub(super) struct Tape {
+    slot_of: Vec<usize>,
+    slots: usize,
+    level: Level,
+}
+
+impl Tape {
+    pub fn new(program: &Program) -> Self {
+        let mut last_use: Vec<_> = (0..program.ops.len()).collect();
+        for (place, op) in program.ops.iter().enumerate() {
+            op.operands().iter().for_each(|&operand| last_use[operand as usize] = place);
+        }
+        let carried = program.carries.iter().flat_map(|carry| [carry.value, carry.first, carry.next]);
+        for value in carried.chain(program.alive).chain(program.stores.iter().map(|store| store.1)) {
+            last_use[value as usize] = usize::MAX;
+        }
+        let (mut slot_of, mut free, mut slots) = (Vec::new(), Vec::new(), 0);
+        for (place, op) in program.ops.iter().enumerate() {
+            // A carried value is set before the operations in front of it run.
+            let reused = if matches!(op.kind, Kind::Carried(_)) { None } else { free.pop() };
+            slot_of.push(reused.unwrap_or(slots));
+            slots += usize::from(reused.is_none());
+            for &operand in op.operands() {
+                let operand = operand as usize;
+                let needed_again = program.prologue.contains(&operand) && !program.prologue.contains(&place);
+                if last_use[operand] == place && !needed_again {
+                    last_use[operand] = usize::MAX;
+                    free.push(slot_of[operand]);
+                }
+            }
+        }
+        Self { slot_of, slots, level: Level::new() }
+    }
+
+    pub fn run(&self, program: &Program, columns: &mut Columns, lanes: usize, rounds: u64) {
+        let vectors = lanes.div_ceil(8);
+        columns.pad(program.columns, lanes, vectors * 8);
+        let (cells, scratch) = columns.split();
+        let slots = scratch.reserve(self.slots * RUN * 8).as_chunks_mut::<8>().0.as_chunks_mut::<RUN>().0;
+        let cells = cells.as_chunks_mut::<8>().0;
+        for first in (0..vectors).step_by(RUN) {
+            let cells = &mut cells[first..];
+            Pass { tape: self, program, slots, cells, length: RUN.min(vectors - first) }.run(rounds);
+        }
+    }
+}
+
+/// The program on one run of vectors.
+struct Pass<'a> {
+    tape: &'a Tape,
+    program: &'a Program,
+    slots: &'a mut [Slot],
+    cells: &'a mut [Vector],
+    length: usize,
+}
+
+impl Pass<'_> {
+    fn run(&mut self, rounds: u64) {
+        let (program, slot_of, length) = (self.program, &self.tape.slot_of, self.length);
+        let slot = |value: u32| slot_of[value as usize];
+        self.section(&program.prologue);
+        if let Some(alive) = program.alive {
+            program
+                .carries
+                .iter()
+                .for_each(|carry| self.slots[slot(carry.value)] = self.slots[slot(carry.first)]);
+            for round in 0.. {
+                self.section(&program.head);
+                let mut masks = self.slots[slot(alive)][..length].as_flattened().iter();
+                if round == rounds || masks.all(|mask| mask.to_bits() == 0) {
+                    break;
+                }
+                self.section(&program.tail);
+                program
+                    .carries
+                    .iter()
+                    .for_each(|carry| self.slots[slot(carry.value)] = self.slots[slot(carry.next)]);
+            }
+        }
+        self.section(&program.epilogue);
+        for &(column, value) in &program.stores {
+            self.cells[column * STRIDE / 8..][..length].copy_from_slice(&self.slots[slot(value)][..length]);
+        }
+    }
+
+    fn section(&mut self, range: &Range<usize>) {
+        dispatch!(self.tape.level, simd => self.interpret(simd, range.clone()));
+    }
+
+    #[inline(always)]
+    fn interpret<S: Simd>(&mut self, simd: S, range: Range<usize>) {
+        let length = self.length.min(RUN);
+        for place in range {
+            let (op, target) = (self.program.ops[place], self.tape.slot_of[place]);
+            let (before, rest) = self.slots.split_at_mut(target);
+            let Some((out, after)) = rest.split_first_mut() else { continue };
+            let out = &mut out[..length];
+            // An operation never shares its slot with an operand.
+            let operand = |index: usize| match self.tape.slot_of[op.slots[index] as usize] {
+                slot if slot < target => &before[slot][..length],
+                slot => &after[slot - target - 1][..length],
+            };
+            macro_rules! each {
+                (|$($name:ident $index:literal),*| $result:expr) => {{
+                    $(let $name = operand($index);)*
+                    for (vector, out) in out.iter_mut().enumerate() {
+                        $(let $name = f64x8::load_array_ref(simd, &$name[vector]);)*
+                        $result.bitcast::<f64x8<S>>().store_array(out);
+                    }
+                }};
+            }
+            macro_rules! compare {
+                ($method:ident, $negated:expr) => {{
+                    let flip = u64x8::splat(simd, if $negated { u64::MAX } else { 0 });
+                    each!(|a 0, b 1| a.$method(b).to_vector().bitcast::<u64x8<S>>() ^ flip)
+                }};
+            }
+            match op.kind {
+                Kind::Constant(_) | Kind::Truth(_) => out.fill([f64::from_bits(op.kind.apply(0, 0, 0)); 8]),
+                Kind::Input(column) => {
+                    out.copy_from_slice(&self.cells[column as usize * STRIDE / 8..][..length])
+                }
+                Kind::Carried(_) => {}
+                Kind::Opaque | Kind::Copy => out.copy_from_slice(operand(0)),
+                Kind::Add => each!(|a 0, b 1| a + b),
+                Kind::Subtract => each!(|a 0, b 1| a - b),
+                Kind::Multiply => each!(|a 0, b 1| a * b),
+                Kind::Divide => each!(|a 0, b 1| a / b),
+                Kind::Sqrt => each!(|a 0| a.sqrt()),
+                Kind::Fused { negate_product, negate_addend } => match (negate_product, negate_addend) {
+                    (false, false) => each!(|a 0, b 1, c 2| a.mul_add_precise(b, c)),
+                    (false, true) => each!(|a 0, b 1, c 2| a.mul_add_precise(b, -c)),
+                    (true, false) => each!(|a 0, b 1, c 2| (-a).mul_add_precise(b, c)),
+                    (true, true) => each!(|a 0, b 1, c 2| (-a).mul_add_precise(b, -c)),
+                },
+                Kind::Min => each!(|a 0, b 1| a.simd_lt(b).select(a, b)),
+                Kind::Max => each!(|a 0, b 1| b.simd_lt(a).select(a, b)),
+                Kind::Floor => each!(|a 0| a.floor()),
+                Kind::Round => each!(|a 0| a.round_ties_even()),
+                Kind::And | Kind::Both => each!(|a 0, b 1| a.to_bits() & b.to_bits()),
+                Kind::Or | Kind::Either => each!(|a 0, b 1| a.to_bits() | b.to_bits()),
+                Kind::Xor => each!(|a 0, b 1| a.to_bits() ^ b.to_bits()),
+                Kind::Not => each!(|a 0| !a.to_bits()),
+                Kind::AddBits => each!(|a 0, b 1| a.to_bits() + b.to_bits()),
+                Kind::SubtractBits => each!(|a 0, b 1| a.to_bits() - b.to_bits()),
+                Kind::ShiftLeft(count) => each!(|a 0| a.to_bits() << u32::from(count)),
+                Kind::ShiftRight(count) => each!(|a 0| a.to_bits() >> u32::from(count)),
+                Kind::ShiftRightBy => each!(|a 0, b 1| a.to_bits() >> b.to_bits()),
+                Kind::Compare { relation: Relation::Less, negated } => compare!(simd_lt, negated),
+                Kind::Compare { relation: Relation::LessOrEqual, negated } => compare!(simd_le, negated),
+                Kind::Compare { relation: Relation::Equal, negated } => compare!(simd_eq, negated),
+                Kind::SameBits => each!(|a 0, b 1| a.to_bits().simd_eq(b.to_bits()).to_vector()),
+                Kind::Select => {
+                    each!(|m 0, a 1, b 2| (m.to_bits() & a.to_bits()) | (!m.to_bits() & b.to_bits()))
+                }
+                Kind::Gather(table) => {
+                    let entries = self.program.tables[table as usize].entries();
+                    for (out, index) in out.as_flattened_mut().iter_mut().zip(operand(0).as_flattened()) {
+                        *out = f64::from_bits(entries[index.to_bits() as usize]);
+                    }
+                }
+            }
+        }
+    }
+}

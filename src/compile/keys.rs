@@ -98,14 +98,14 @@ pub const KEYS: &[Key] = keys! {
         "principal_angle" "range" "(-π, π]" "The range `[a, b)`, 2π long, from which `arg`, `log`, `sqrt` and powers take the angle.",
     }
     [Curve] {
-        "stroke" "colour" "black" "The colour of the lines.",
+        "stroke" "colour" "black, or white on a dark background" "The colour of the lines.",
         "fill" "colour" "the stroke" "The colour of the polygons.",
         "width" "real" "1" "The width of the lines in pixels.",
         "jitter" "real" "0" "Each step is scaled by a random factor within this much of 1.",
     }
     [Attractor] {
         "points" "whole number" "the whole attractor" "Play the chaos game for this many points.",
-        "color" "colour" "the table's, or black" "The colour of the points.",
+        "color" "colour" "the table's, or else black or white" "The colour of the points.",
     }
     [Mandelbrot, Julia, Curve, Attractor] {
         "opacity" "real" "1" "From 0, unseen, to 1.",

@@ -1,0 +1,87 @@
+//! The cells of a grid that an attractor meets.
+
+use super::{Exact, line, net};
+use crate::geometry::{Bounds, Grid, dot, length};
+use crate::ir::Complex;
+use crate::ir::ifs::Affine;
+
+/// Pieces of up to this many cells across are drawn whole at the first try.
+const SMALL: f64 = 64.0;
+/// The largest pieces that a net can stand in for.
+const LARGEST_NET: f64 = 4096.0;
+/// The work of looking at a piece, where stamping a point is 1.
+const PIECE_WORK: usize = 32;
+/// The work allowed for one try, for each cell of the grid.
+const CELL_WORK: usize = 40;
+
+impl Exact {
+    /// Marks the cells that a piece meets, given in the grid's coordinates. The marks are points of the
+    /// attractor, about `spacing` cells apart.
+    ///
+    /// Maps that overlap heavily or barely contract have too many small pieces to visit. Then larger pieces
+    /// are drawn whole, by finer nets; and past the finest, as their convex hulls.
+    pub fn cover(&self, piece: &Affine, spacing: f64, grid: &mut Grid) {
+        let mut whole = SMALL;
+        while !self.try_cover(piece, whole, spacing, grid) && whole.is_finite() {
+            whole *= if whole < LARGEST_NET { 4.0 } else { whole / 1024.0 };
+        }
+    }
+
+    /// Returns whether the work sufficed.
+    fn try_cover(&self, root: &Affine, whole: f64, spacing: f64, grid: &mut Grid) -> bool {
+        let (area, allowed) = (grid.bounds(), CELL_WORK * grid.cells().max(1 << 16));
+        let (mut waiting, mut work) = (vec![*root], 0);
+        while let Some(piece) = waiting.pop() {
+            if work > allowed {
+                return false;
+            }
+            work += PIECE_WORK;
+            let enclosure = self.enclosure(&piece);
+            if !enclosure.meets(area) || grid.is_full(enclosure) {
+                continue;
+            }
+            let size = self.size(&piece);
+            if size > SMALL {
+                // A long piece that lies at a slant fills little of its rectangle.
+                let axis = long_axis(&piece);
+                let across = |point| dot(point, axis * Complex::i());
+                let (low, high) = span(self.hull.fence.iter().map(|&post| across(piece.apply(post))));
+                let (area_low, area_high) = span(area.corners().into_iter().map(across));
+                if high < area_low || low > area_high {
+                    continue;
+                }
+                if high - low < 0.5 {
+                    work += line::cover(self, &piece, axis, (low + high) / 2.0, grid);
+                    continue;
+                }
+            }
+            if size > whole {
+                // Pieces that wait take memory, which this work bounds too.
+                work += self.maps.len() * PIECE_WORK / 2;
+                waiting.extend(self.maps.iter().map(|map| piece.after(map)));
+            } else if size <= LARGEST_NET {
+                let net = self.nets.get(&self.hull, size / spacing);
+                net::stamp(net, &self.hull, &piece, grid);
+                work += net.len();
+            } else {
+                let corners: Vec<_> = self.corners().iter().map(|&corner| piece.apply(corner)).collect();
+                grid.mark_convex(&corners);
+                work += 4 * corners.len() * area.height() as usize;
+            }
+        }
+        true
+    }
+}
+
+/// The direction in which a slim piece lies.
+fn long_axis(piece: &Affine) -> Complex {
+    let (first, second) = (Complex::new(piece.a, piece.c), Complex::new(piece.b, piece.d));
+    let longer = if first.norm_sqr() > second.norm_sqr() { first } else { second };
+    longer / length(longer)
+}
+
+/// The least and the greatest.
+pub(super) fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    let bounds = Bounds::around(values.map(|value| Complex::new(value, 0.0)));
+    (bounds.xmin, bounds.xmax)
+}

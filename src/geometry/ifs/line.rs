@@ -1,0 +1,41 @@
+//! Pieces that are thinner than a cell, such as a fern's stem.
+//!
+//! Flattening an attractor piles its pieces on top of each other. Along the line it is easy to see which
+//! of them have nothing to add.
+
+use super::Exact;
+use super::cover::span;
+use crate::geometry::grid::touched;
+use crate::geometry::{Bounds, Grid, dot};
+use crate::ir::Complex;
+use crate::ir::ifs::Affine;
+
+const BINS_IN_A_CELL: f64 = 1.5;
+
+/// Marks the cells of a piece that lies along `axis`, `offset` to the left of the origin. Returns the work done.
+pub fn cover(exact: &Exact, piece: &Affine, axis: Complex, offset: f64, grid: &mut Grid) -> usize {
+    let (area_start, area_end) = span(grid.bounds().corners().into_iter().map(|corner| dot(corner, axis)));
+    let (start, end) = span(exact.hull.fence.iter().map(|&post| dot(piece.apply(post), axis)));
+    let (start, end) = (start.max(area_start), end.min(area_end));
+    let count = ((end - start) * BINS_IN_A_CELL) as usize + 1;
+    let (along, shift) = (axis * BINS_IN_A_CELL, -start * BINS_IN_A_CELL);
+    let to_bins = Affine::new([along.re, along.im, 0.0, 0.0, shift, 0.0]);
+
+    let (mut bins, mut waiting, mut visits) = (Grid::new(count, 1), vec![to_bins.after(piece)], 0);
+    while let Some(piece) = waiting.pop() {
+        let (low, high) = span(exact.hull.fence.iter().map(|&post| piece.apply(post).re));
+        visits += 1;
+        if bins.is_full(Bounds { xmin: low, xmax: high, ymin: 0.0, ymax: 0.0 }) {
+            continue;
+        }
+        if high - low < 1.0 || visits + waiting.len() > 4096 + 64 * count {
+            bins.mark_run(0, touched(low, high, count));
+        } else {
+            waiting.extend(exact.maps.iter().map(|map| piece.after(map)));
+        }
+    }
+    for bin in (0..count).filter(|bin| bins.row(0)[bin / 64] >> (bin % 64) & 1 == 1) {
+        grid.mark_point(Complex::new(start + (bin as f64 + 0.5) / BINS_IN_A_CELL, offset) * axis);
+    }
+    16 * visits + count
+}

@@ -1,0 +1,132 @@
+//! The turtle, and what each symbol does to it.
+
+use super::compass::Compass;
+use crate::ir::Complex;
+use crate::ir::lsystem::Action;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pen {
+    /// A factor.
+    pub width: f64,
+    pub index: f64,
+}
+
+/// A displacement, split by the heading that it was made along. The two parts turn separately.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Offset {
+    pub stepped: Complex,
+    pub free: Complex,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Turtle {
+    pub at: Offset,
+    /// What rounding has taken from `at.stepped`, to be put back with the next step.
+    lost: Complex,
+    pub turns: i64,
+    pub degrees: f64,
+    pub free_degrees: f64,
+    pub step: f64,
+    /// 1, or -1 when left and right are exchanged.
+    pub hand: i64,
+    pub pen: Pen,
+}
+
+impl Offset {
+    #[inline]
+    pub fn point(self) -> Complex {
+        self.stepped + self.free
+    }
+}
+
+impl Turtle {
+    pub fn new(pen: Pen) -> Self {
+        let (at, lost) = Default::default();
+        Self { at, lost, turns: 0, degrees: 0.0, free_degrees: 0.0, step: 1.0, hand: 1, pen }
+    }
+
+    /// Does what needs nothing but the turtle: all but brackets and polygons.
+    #[inline(always)]
+    pub fn act(&mut self, action: Action, amount: Option<f64>, compass: &mut Compass) {
+        let hand = self.hand as f64;
+        match (action, amount) {
+            (Action::Draw | Action::Move, _) => {
+                self.shift(compass.direction(self.turns, self.degrees) * (self.step * amount.unwrap_or(1.0)));
+            }
+            (Action::FreeDraw | Action::FreeMove, _) => {
+                self.at.free += compass.at(self.free_degrees) * (self.step * amount.unwrap_or(1.0));
+            }
+            (Action::Left, None) => self.turns = compass.add(self.turns, self.hand),
+            (Action::Right, None) => self.turns = compass.add(self.turns, -self.hand),
+            (Action::Left, Some(degrees)) => self.degrees = add_degrees(self.degrees, hand * degrees),
+            (Action::Right, Some(degrees)) => self.degrees = add_degrees(self.degrees, -hand * degrees),
+            (Action::Around, _) => self.degrees = add_degrees(self.degrees, 180.0),
+            (Action::Turns(turns), _) => self.turns = compass.add(self.turns, turns),
+            (Action::FreeTurn(degrees), _) => {
+                self.free_degrees = add_degrees(self.free_degrees, hand * degrees)
+            }
+            (Action::Mirror, _) => self.hand = -self.hand,
+            (Action::Scale(factor), _) => self.step *= factor,
+            (Action::Width, Some(width)) => self.pen.width = width,
+            (Action::Index, Some(index)) => self.pen.index = index,
+            (Action::SetIndex(index), _) => self.pen.index = index.into(),
+            (Action::RaiseIndex(by), _) => {
+                self.pen.index = (self.pen.index as u8).wrapping_add(by).max(1).into()
+            }
+            (Action::LowerIndex(by), _) => {
+                let index = (self.pen.index as u8).wrapping_sub(by);
+                self.pen.index = if index == 0 { 255.0 } else { index.into() };
+            }
+            _ => {}
+        }
+    }
+
+    /// A displacement from the starting pose, as made from this turtle's pose.
+    #[inline]
+    pub fn turned(&self, offset: Offset, compass: &mut Compass) -> Offset {
+        let scaled = |part: Complex| Complex::new(part.re, part.im * self.hand as f64) * self.step;
+        let stepped = scaled(offset.stepped) * compass.direction(self.turns, self.degrees);
+        match offset.free {
+            Complex { re: 0.0, im: 0.0 } => Offset { stepped, ..offset },
+            free => Offset { stepped, free: scaled(free) * compass.at(self.free_degrees) },
+        }
+    }
+
+    /// Where such a displacement leads.
+    #[inline]
+    pub fn reached(&self, offset: Offset, compass: &mut Compass) -> Offset {
+        let Offset { stepped, free } = self.turned(offset, compass);
+        Offset { stepped: self.at.stepped + stepped, free: self.at.free + free }
+    }
+
+    /// Does at once what took a new turtle to `end`. A part of its pen that is not a number was left alone.
+    #[inline]
+    pub fn follow(&mut self, end: &Turtle, compass: &mut Compass) {
+        let (way, hand) = (self.turned(end.at, compass), self.hand as f64);
+        self.shift(way.stepped);
+        self.at.free += way.free;
+        self.turns = compass.add(self.turns, self.hand.wrapping_mul(end.turns));
+        self.degrees = add_degrees(self.degrees, hand * end.degrees);
+        self.free_degrees = add_degrees(self.free_degrees, hand * end.free_degrees);
+        self.step *= end.step;
+        self.hand *= end.hand;
+        let newer = |old: f64, new: f64| if new.is_nan() { old } else { new };
+        self.pen =
+            Pen { width: newer(self.pen.width, end.pen.width), index: newer(self.pen.index, end.pen.index) };
+    }
+
+    /// Knuth's two-sum, which finds the rounding error exactly.
+    #[inline(always)]
+    fn shift(&mut self, way: Complex) {
+        let (old, way) = (self.at.stepped, way + self.lost);
+        self.at.stepped = old + way;
+        let taken = self.at.stepped - old;
+        self.lost = (old - (self.at.stepped - taken)) + (way - taken);
+    }
+}
+
+#[inline]
+fn add_degrees(a: f64, b: f64) -> f64 {
+    let sum = a + b;
+    if sum.abs() < 360.0 { sum } else { sum % 360.0 }
+}

@@ -1,0 +1,134 @@
+//! The named entries that both kinds of file are made of.
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{FileId, Span};
+
+/// Fractint compares only this many characters of a name.
+const SIGNIFICANT: usize = 18;
+
+#[derive(Clone, Debug)]
+pub struct Entry<'a> {
+    pub name: Piece<'a>,
+    /// Its first line says `(3D)`.
+    pub is_spatial: bool,
+    /// The lines between its braces, without comments.
+    pub(super) lines: Vec<Piece<'a>>,
+    pub(super) is_closed: bool,
+}
+
+/// Some of a file's text, with its place.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+impl<'a> Piece<'a> {
+    /// `part` is a slice of this piece's text.
+    pub(super) fn narrowed(self, part: &'a str) -> Piece<'a> {
+        let start = self.span.start as usize + (part.as_ptr().addr() - self.text.as_ptr().addr());
+        Piece { text: part, span: Span::new(self.span.file, start..start + part.len()) }
+    }
+
+    pub(super) fn words(self) -> impl Iterator<Item = Piece<'a>> {
+        self.text.split_whitespace().map(move |word| self.narrowed(word))
+    }
+
+    pub(super) fn fault(self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(Code::Import, self.span, message)
+    }
+}
+
+impl Entry<'_> {
+    pub(super) fn check_closed(&self) -> Result<(), Diagnostic> {
+        if self.is_closed {
+            return Ok(());
+        }
+        Err(self
+            .name
+            .fault(format!("the entry `{}` is never closed", self.name.text))
+            .help("end it with `}`"))
+    }
+}
+
+/// In the order of the file. A faulty entry is listed too: its fault shows when it is read.
+pub fn entries(text: &str, file: FileId) -> Vec<Entry<'_>> {
+    let whole = Piece { text, span: Span::new(file, 0..text.len()) };
+    let mut entries: Vec<Entry> = Vec::new();
+    // DOS programs stop reading at ^Z.
+    for line in text.split('\u{1A}').next().unwrap_or_default().lines() {
+        let mut rest = line.split(';').next().unwrap_or_default();
+        while !rest.is_empty() {
+            let brace = rest.find(['{', '}']).unwrap_or(rest.len());
+            let (before, opens, closes) =
+                (&rest[..brace], rest[brace..].starts_with('{'), rest[brace..].starts_with('}'));
+            let open = entries.last_mut().filter(|entry| !entry.is_closed);
+            // A stray brace after a statement, as in `Angle 6 {`, would otherwise cost the whole entry.
+            let is_stray = open.is_some()
+                && before.split('(').next().unwrap_or_default().split_whitespace().count() != 1;
+            match open {
+                _ if opens && !is_stray => {
+                    let name = before.trim_start().split([' ', '\t', '(']).next().unwrap_or_default();
+                    let is_spatial = before.to_ascii_lowercase().contains("(3d)");
+                    entries.push(Entry {
+                        name: whole.narrowed(name),
+                        is_spatial,
+                        lines: Vec::new(),
+                        is_closed: false,
+                    });
+                }
+                Some(entry) => {
+                    entry.lines.push(whole.narrowed(before));
+                    entry.is_closed = closes;
+                }
+                None => {}
+            }
+            rest = rest.get(brace + 1..).unwrap_or_default();
+        }
+    }
+    entries.retain(|entry| !entry.name.text.is_empty() && !entry.name.text.eq_ignore_ascii_case("comment"));
+    entries
+}
+
+/// The first entry of this name, in any case; or else the first that Fractint would take for it.
+pub fn find<'a, 'b>(entries: &'b [Entry<'a>], name: &str) -> Option<&'b Entry<'a>> {
+    let matching = |characters: usize| {
+        let folded =
+            |name: &str| name.chars().take(characters).flat_map(char::to_lowercase).collect::<String>();
+        entries.iter().find(|entry| folded(entry.name.text) == folded(name))
+    };
+    matching(usize::MAX).or_else(|| matching(SIGNIFICANT))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(text: &str) -> Vec<&str> {
+        entries(text, FileId::MAIN).iter().map(|entry| entry.name.text).collect()
+    }
+
+    #[test]
+    fn comments_and_prose_are_not_entries() {
+        let text =
+            "; a { b }\n{ prose\n}\nComment {\nx }\nloose words\n3d-x*(3D) { ; }\n1\n}\nb{\n}\n\u{1A}c {\n}";
+        assert_eq!(names(text), ["3d-x*", "b"]);
+    }
+
+    #[test]
+    fn a_new_entry_ends_an_unclosed_one_but_a_stray_brace_does_not() {
+        let all = entries("a {\n1\nb {\nAngle 6 {\n}", FileId::MAIN);
+        assert_eq!(
+            all.iter().map(|entry| (entry.name.text, entry.is_closed)).collect::<Vec<_>>(),
+            [("a", false), ("b", true)]
+        );
+    }
+
+    #[test]
+    fn names_match_in_any_case_and_by_their_first_eighteen_characters() {
+        let all = entries("abcdefghijklmnopqrONE {\n}\nabcdefghijklmnopqrTWO {\n}", FileId::MAIN);
+        assert_eq!(find(&all, "ABCDEFGHIJKLMNOPQRtwo").unwrap().name.text, "abcdefghijklmnopqrTWO");
+        assert_eq!(find(&all, "abcdefghijklmnopqr").unwrap().name.text, "abcdefghijklmnopqrONE");
+        assert!(find(&all, "abc").is_none());
+    }
+}

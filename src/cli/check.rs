@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use super::failure::{Failure, Outcome, exit, print};
 use super::input::SceneFlags;
 use super::report;
-use crate::compile::{Settings, compile};
 use crate::diagnostic::{Code, Diagnostic};
 
 #[derive(clap::Args)]
@@ -49,15 +48,7 @@ fn check(arguments: &Arguments) -> Outcome {
             }
             Err(other) => return Err(other),
         };
-        let compilation = compile(
-            &input.path,
-            &input.files,
-            &Settings {
-                overrides: input.recipe.overrides.clone(),
-                entry: input.recipe.entry.clone(),
-                ..Settings::default()
-            },
-        );
+        let compilation = input.compile();
         let (diagnostics, sources) = (compilation.diagnostics, compilation.sources);
         faulty |= diagnostics.iter().any(Diagnostic::is_error);
         if arguments.json {

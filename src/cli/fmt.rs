@@ -1,15 +1,14 @@
 //! `fracc fmt`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::failure::{Failure, Outcome, exit, print, say};
 use super::input::SceneFlags;
 use super::report;
-use crate::compile::{Settings, compile};
 use crate::diagnostic::Diagnostic;
 use crate::format::format;
+use crate::output::Destination;
 use crate::source::{decode, encode_like};
 
 #[derive(clap::Args)]
@@ -56,7 +55,7 @@ fn lay_out(path: &Path, check: bool) -> Outcome {
     if input.embedded || has_ending(path, "l") || has_ending(path, "ifs") {
         return Err(refusal("only .frac scenes are formatted"));
     }
-    let compilation = compile(&input.path, &input.files, &Settings::default());
+    let compilation = input.compile();
     let errors: Vec<_> = compilation.diagnostics.into_iter().filter(Diagnostic::is_error).collect();
     let Some(original) =
         compilation.sources.inputs.first().map(|input| &input.bytes).filter(|_| errors.is_empty())
@@ -78,14 +77,6 @@ fn lay_out(path: &Path, check: bool) -> Outcome {
     if path == "-" {
         print(bytes)
     } else {
-        replace(path, &bytes).map_err(|error| Failure::writing(path, error))
+        Destination::put(path, &bytes).map_err(|error| Failure::writing(path, error))
     }
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    let path = path.canonicalize()?;
-    let mut aside = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    aside.as_file().set_permissions(path.metadata()?.permissions())?;
-    aside.write_all(bytes)?;
-    aside.persist(&path).map(drop).map_err(|error| error.error)
 }

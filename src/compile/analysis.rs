@@ -11,7 +11,15 @@ use crate::ir::{Complex, Expr, Scene, Var};
 use crate::source::{Files, Sources, Span};
 use crate::syntax::tree::Keyword;
 
-static UNCHANGED: Settings = Settings { overrides: Vec::new(), size: None, samples: None, frame: 0, entry: None, view: None, point: None };
+static UNCHANGED: Settings = Settings {
+    overrides: Vec::new(),
+    size: None,
+    samples: None,
+    frame: 0,
+    entry: None,
+    view: None,
+    point: None,
+};
 
 pub struct Analysis<'a> {
     compiler: Compiler<'a>,
@@ -33,7 +41,10 @@ impl<'a> Analysis<'a> {
     pub fn of(path: &Path, files: &'a dyn Files) -> Self {
         let mut compiler = Compiler::new(files, &UNCHANGED);
         let picture = compiler.picture(path);
-        let scene = picture.ok().filter(|_| !compiler.has_errors()).map(|picture| picture.with(compiler.graph.clone()));
+        let scene = picture
+            .ok()
+            .filter(|_| !compiler.has_errors())
+            .map(|picture| picture.with(compiler.graph.clone()));
         let diagnostics = compiler.take_diagnostics();
         compiler.note_skipped_names();
         let mut references: Vec<_> = compiler.references.drain().collect();
@@ -62,12 +73,18 @@ impl<'a> Analysis<'a> {
     /// The first line of the declaration whose name is at `name`, and then what the compiler found, a fact a line.
     pub fn describe(&mut self, name: Span) -> Vec<String> {
         let compiler = &mut self.compiler;
-        let Some(definition) = compiler.definitions.values().find(|definition| definition.name.span == name) else { return Vec::new() };
+        let Some(definition) = compiler.definitions.values().find(|definition| definition.name.span == name)
+        else {
+            return Vec::new();
+        };
         let (declaration, value) = (definition.declaration.clone(), definition.value.clone());
         let head = declaration.span.to(declaration.value.as_ref().map_or(name, |value| value.span));
-        let mut lines = vec![compiler.sources.text(head).lines().next().unwrap_or_default().chars().take(200).collect()];
+        let mut lines =
+            vec![compiler.sources.text(head).lines().next().unwrap_or_default().chars().take(200).collect()];
         match value {
-            Some(Ok(Value::Number(map))) if declaration.keyword == Keyword::Map => lines.extend(compiler.describe_map(map)),
+            Some(Ok(Value::Number(map))) if declaration.keyword == Keyword::Map => {
+                lines.extend(compiler.describe_map(map))
+            }
             Some(Ok(Value::Number(number))) => {
                 let unit = if number.unit.degrees { "°" } else { "" };
                 lines.push(format!("= {}{unit}", compiler.decimal(number.expr)));
@@ -75,17 +92,25 @@ impl<'a> Analysis<'a> {
             Some(Ok(Value::Truth(truth))) => lines.push(format!("= {}", compiler.graph.display(truth))),
             Some(Ok(Value::Color(color))) => {
                 let [red, green, blue, alpha] = color.0.map(|channel| compiler.graph.value(channel).re);
-                lines.push(format!("= rgba({red:.0}, {green:.0}, {blue:.0}, {})", (alpha * 1000.0).round() / 1000.0));
+                lines.push(format!(
+                    "= rgba({red:.0}, {green:.0}, {blue:.0}, {})",
+                    (alpha * 1000.0).round() / 1000.0
+                ));
             }
             Some(Ok(Value::Palette(palette))) => {
                 let (stops, last) = (&palette.stops, palette.stops.len() - 1);
-                lines.push(format!("// {}, from {} to {}", counted(stops.len(), "stop"), stops[0].0, stops[last].0));
+                lines.push(format!(
+                    "// {}, from {} to {}",
+                    counted(stops.len(), "stop"),
+                    stops[0].0,
+                    stops[last].0
+                ));
             }
             Some(Ok(Value::Shape(shape))) => {
                 let extent = if shape.is_bounded() { "bounded" } else { "unbounded" };
                 lines.push(format!("// {}, {extent}", counted(shape.parts().len(), "shape")));
             }
-            Some(Ok(Value::Drawing(drawing))) => lines.push(format!("// {}", drawing.noun())),
+            Some(Ok(Value::Drawing(drawing))) => lines.push(format!("// {}", drawing.summary())),
             _ => {}
         }
         lines
@@ -100,7 +125,9 @@ impl Compiler<'_> {
                 formula.walk(&mut |part| {
                     let is_local = |key| declaration.parameters.iter().any(|parameter| parameter.key == key);
                     let name = part.name().filter(|name| !is_local(name.key.as_str()));
-                    if let Some((name, definition)) = name.and_then(|name| Some((name, self.definitions.get(&name.key)?))) {
+                    if let Some((name, definition)) =
+                        name.and_then(|name| Some((name, self.definitions.get(&name.key)?)))
+                    {
                         self.references.entry(name.span).or_insert(Target::Declared(definition.name.span));
                     }
                 });
@@ -125,12 +152,22 @@ impl Compiler<'_> {
     }
 
     fn decimal(&self, constant: Expr) -> String {
-        let part = |x: f64| if x == 0.0 || (1e-5..1e16).contains(&x.abs()) { format!("{}", x + 0.0) } else { format!("{x:e}") };
+        let part = |x: f64| {
+            if x == 0.0 || (1e-5..1e16).contains(&x.abs()) {
+                format!("{}", x + 0.0)
+            } else {
+                format!("{x:e}")
+            }
+        };
         match self.graph.value(constant) {
-            Complex { re, im } if !(re.is_finite() && im.is_finite()) || (re, im) == (0.0, 0.0) => self.graph.display(constant),
+            Complex { re, im } if !(re.is_finite() && im.is_finite()) || (re, im) == (0.0, 0.0) => {
+                self.graph.display(constant)
+            }
             Complex { re, im: 0.0 } => part(re),
             Complex { re: 0.0, im } => format!("{}i", part(im)),
-            Complex { re, im } => format!("{} {} {}i", part(re), if im < 0.0 { '-' } else { '+' }, part(im.abs())),
+            Complex { re, im } => {
+                format!("{} {} {}i", part(re), if im < 0.0 { '-' } else { '+' }, part(im.abs()))
+            }
         }
     }
 }

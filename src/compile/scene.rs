@@ -182,11 +182,9 @@ impl Compiler<'_> {
             if name.key == set {
                 let error =
                     Diagnostic::error(Code::Syntax, name.span, format!("`{set}` needs `of` and a map"));
-                return self.fail(
-                    error
-                        .help(format!("for example `draw {set} of z^2 + c`"))
-                        .fix(name.span, format!("{set} of")),
-                );
+                let fix = format!("{set} of{}", if name.span == span { " z^2 + c" } else { "" });
+                return self
+                    .fail(error.help(format!("for example `draw {set} of z^2 + c`")).fix(name.span, fix));
             }
             let error = Diagnostic::error(
                 Code::UnknownName,

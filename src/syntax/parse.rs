@@ -1,5 +1,7 @@
 //! The grammar's pairs to declarations and blocks.
 
+use std::num::NonZeroUsize;
+
 use pest::Parser;
 use pest::iterators::Pair;
 
@@ -10,6 +12,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{Decoded, FileId, Span};
 
+/// Reading on after a fault can go over the same text many times, and this bounds that.
+const PARSER_CALLS: usize = 50_000_000;
+
 /// Parses a whole file. Whatever cannot be read is reported and left out.
 pub fn parse(source: &Decoded, file: FileId) -> (File, Vec<Diagnostic>) {
     let normalized = Normalized::new(&source.text, file);
@@ -18,10 +23,16 @@ pub fn parse(source: &Decoded, file: FileId) -> (File, Vec<Diagnostic>) {
     }
     let mut builder =
         Builder { written: &source.text, normalized: &normalized, diagnostics: Vec::new(), faults: 0 };
+    pest::set_call_limit(NonZeroUsize::new(PARSER_CALLS));
     let declarations = match Grammar::parse(Rule::file, &normalized.text) {
         Ok(pairs) => pairs.flat_map(Pair::into_inner).filter_map(|pair| builder.declaration(pair)).collect(),
         Err(_) => {
-            builder.explain(Rule::lone_declaration, 0..normalized.text.len());
+            let error = Diagnostic::error(
+                Code::Limit,
+                normalized.span(0..0),
+                "reading this file takes more than the limit of steps",
+            );
+            builder.diagnostics.push(error.help("look for a long run of unfinished lines"));
             Vec::new()
         }
     };

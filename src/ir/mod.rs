@@ -4,6 +4,7 @@ mod constant;
 mod derive;
 mod display;
 mod exact;
+mod fingerprint;
 mod graph;
 pub mod ifs;
 pub mod long;

@@ -27,6 +27,10 @@ impl Columns {
         self.cells.all().len() / STRIDE
     }
 
+    pub fn copy(&mut self, from: usize, to: usize, lanes: usize) {
+        self.cells.all_mut().copy_within(from * STRIDE..from * STRIDE + lanes, to * STRIDE);
+    }
+
     pub(super) fn split(&mut self) -> (&mut [f64], &mut Aligned) {
         (self.cells.all_mut(), &mut self.scratch)
     }

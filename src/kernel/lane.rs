@@ -177,6 +177,11 @@ impl<'a> Real<'a> {
         (self + TO_BITS).and(u32::MAX.into())
     }
 
+    /// The whole number below 2^51 that its bits spell.
+    pub fn bits_as_whole(self) -> Self {
+        self.or(self.builder.constant(TO_BITS)) - TO_BITS
+    }
+
     /// Whether the bit numbered `place` modulo 64 is set.
     pub fn has_bit(self, place: Self) -> Mask<'a> {
         self.binary(Kind::ShiftRightBy, (place + TO_BITS).and(63)).and(1).same_bits(self.builder.bits(1))

@@ -1,0 +1,42 @@
+//! What one picture can hand on to the next.
+
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Control;
+
+type Entry = (Vec<u64>, Arc<dyn Any + Send + Sync>);
+
+/// Trap masks and reference orbits, for the frames of an animation or the renders of a preview.
+///
+/// It keeps what the last two pictures used, so it does not grow with their number.
+#[derive(Default)]
+pub struct Cache(Mutex<[Vec<Entry>; 2]>);
+
+impl Cache {
+    pub(super) fn next_picture(&self) {
+        let [recent, older] = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        *older = std::mem::take(recent);
+    }
+
+    /// `key` must hold all that decides the value.
+    pub(super) fn get<T: Any + Send + Sync>(
+        &self,
+        key: Vec<u64>,
+        control: &Control,
+        make: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = lock()
+            .iter()
+            .flatten()
+            .filter(|entry| entry.0 == key)
+            .find_map(|entry| entry.1.clone().downcast().ok());
+        let value = known.unwrap_or_else(|| Arc::new(make()));
+        // A cancelled job may have left it half made.
+        if !control.is_cancelled() {
+            lock()[0].push((key, value.clone()));
+        }
+        value
+    }
+}

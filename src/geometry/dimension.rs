@@ -30,10 +30,18 @@ pub fn similarity_of_attractor(ifs: &Ifs) -> Option<f64> {
 }
 
 /// From how the number of segments grows against the size, where both settle to a steady factor.
-pub fn similarity_of_curve(graph: &Graph, system: &Arc<LSystem>) -> Option<f64> {
+pub fn similarity_of_curve(graph: &Graph, system: &LSystem) -> Option<f64> {
     if system.has_contexts() || system.rules.iter().any(|rule| rule.weight.is_some()) {
         return None;
     }
+    // A polygon's outline grows as it would without the fill.
+    let mut outline = LSystem::clone(system);
+    for symbol in &mut outline.symbols {
+        if matches!(symbol.action, Action::OpenPolygon | Action::Vertex | Action::ClosePolygon) {
+            symbol.action = Action::Nothing;
+        }
+    }
+    let system = &Arc::new(outline);
     let sets_steps = |action| matches!(action, Action::Draw | Action::FreeDraw);
     let has_unequal_steps = system.symbols.iter().any(|symbol| {
         matches!(symbol.action, Action::Scale(_)) || (sets_steps(symbol.action) && symbol.parameters > 0)

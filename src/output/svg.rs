@@ -1,1 +1,0 @@
-//! Lines and fills as SVG.

@@ -7,7 +7,7 @@ use crate::geometry::ifs::{self, Exact, contraction};
 use crate::geometry::{Bounds, dimension};
 use crate::ir::ifs::{Attractor, Maps};
 use crate::ir::lsystem::Curve;
-use crate::ir::{Content, Graph, Layer, Orbits, Scene, SetKind, Var};
+use crate::ir::{Content, Expr, Graph, Layer, Orbits, Scene, SetKind, Var};
 use crate::limits::HELD_SYMBOLS;
 use crate::render::drawing;
 use crate::source::Sources;
@@ -25,7 +25,9 @@ pub fn layer(scene: &Scene, sources: &Sources, layer: &Layer, with_word: bool) -
 
 fn orbits(mut graph: Graph, orbits: &Orbits) -> Value {
     let slope = graph.derivative(orbits.solves.unwrap_or(orbits.map), Var::Z).ok();
-    let all = |formulas: &[_]| formulas.iter().map(|&formula| graph.display(formula)).collect::<Vec<_>>();
+    let simplest =
+        |&point: &Expr| graph.whole(point).map_or_else(|| graph.display(point), |whole| whole.to_string());
+    let all = |points: &[Expr]| points.iter().map(simplest).collect::<Vec<_>>();
     let is_julia = orbits.kind == SetKind::Julia;
     json!({
         "kind": if is_julia { "julia" } else { "mandelbrot" },

@@ -7,8 +7,6 @@ use crate::ir::ifs::Affine;
 
 /// Pieces of up to this many cells across are drawn whole at the first try.
 const SMALL: f64 = 64.0;
-/// The largest pieces that a net can stand in for.
-const LARGEST_NET: f64 = 4096.0;
 /// The work of looking at a piece, where stamping a point is 1.
 const PIECE_WORK: usize = 32;
 /// The work allowed for one try, for each cell of the grid.
@@ -23,7 +21,8 @@ impl Exact {
     pub fn cover(&self, piece: &Affine, spacing: f64, grid: &mut Grid) {
         let mut whole = SMALL;
         while !self.try_cover(piece, whole, spacing, grid) && whole.is_finite() {
-            whole *= if whole < LARGEST_NET { 4.0 } else { whole / 1024.0 };
+            // 64, 256, 1024, 2048, and then ever faster, so that a deep zoom needs few tries.
+            whole *= if whole < 1024.0 { 4.0 } else { whole / 512.0 };
         }
     }
 
@@ -59,8 +58,7 @@ impl Exact {
                 // Pieces that wait take memory, which this work bounds too.
                 work += self.maps.len() * PIECE_WORK / 2;
                 waiting.extend(self.maps.iter().map(|map| piece.after(map)));
-            } else if size <= LARGEST_NET {
-                let net = self.nets.get(&self.hull, size / spacing);
+            } else if let Some(net) = self.nets.get(&self.hull, size / spacing) {
                 net::stamp(net, &self.hull, &piece, grid);
                 work += net.len();
             } else {

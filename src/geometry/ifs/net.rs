@@ -30,11 +30,11 @@ impl Nets {
         Self { maps, nets: Default::default() }
     }
 
-    /// A point in each cell that the attractor meets, of at least `across` cells if that can be afforded.
-    pub fn get(&self, hull: &Hull, across: f64) -> &[[i16; 2]] {
-        let affordable = RESOLUTIONS.partition_point(|cells| cells * cells * self.maps.len() <= WORK);
-        let level = RESOLUTIONS.partition_point(|&cells| (cells as f64) < across).min(affordable - 1);
-        self.nets[level].get_or_init(|| self.chase(hull, RESOLUTIONS[level]))
+    /// A point in each cell that the attractor meets, of at least `across` cells, if that can be afforded.
+    pub fn get(&self, hull: &Hull, across: f64) -> Option<&[[i16; 2]]> {
+        let level = RESOLUTIONS.partition_point(|&cells| (cells as f64) < across);
+        let cells = *RESOLUTIONS.get(level).filter(|&cells| cells * cells * self.maps.len() <= WORK)?;
+        Some(self.nets[level].get_or_init(|| self.chase(hull, cells)))
     }
 
     /// Follows every map from each point that is the first in its cell. The work is in proportion to the

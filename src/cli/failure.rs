@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use crate::output::shard::Refusal;
+
 #[derive(Debug)]
 pub enum Failure {
     /// A wrong call: status 2.
@@ -27,8 +29,18 @@ impl Failure {
     pub fn writing(path: &Path, error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ if error.get_ref().is_some_and(|cause| cause.is::<Refusal>()) => {
+                Self::Failed(error.to_string())
+            }
             _ if path == "-" => Self::Failed(format!("cannot write to standard output: {error}")),
             _ => Self::Failed(format!("cannot write {}: {error}", path.display())),
+        }
+    }
+
+    pub fn into_text(self) -> String {
+        match self {
+            Self::Usage(reason) | Self::Failed(reason) => reason,
+            Self::Reported | Self::ClosedPipe => "it failed; standard error says why".to_owned(),
         }
     }
 

@@ -1,8 +1,18 @@
 //! Pictures and movies out.
 
+mod deflate;
 mod destination;
+mod encoder;
 mod format;
+mod gif;
+pub mod png;
+mod rows;
+pub mod shard;
 pub mod svg;
+mod video;
+mod whole;
 
 pub use destination::{Destination, abandon};
+pub use encoder::{Encoder, Header};
 pub use format::Format;
+pub use rows::{Rendered, Rows};

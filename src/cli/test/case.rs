@@ -1,0 +1,221 @@
+//! Testing one scene.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::compare::{Difference, Pixels, highlight};
+use super::expectation::{self, Expectation};
+use super::settings::Settings;
+use super::snapshot::{self, Snapshot};
+use crate::cli::extract::quoted;
+use crate::cli::failure::Failure;
+use crate::cli::film::{FaultyFrame, Film};
+use crate::cli::input::{Compiled, Input, SceneFlags};
+use crate::cli::report;
+use crate::compile::Compilation;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::ir::Animation;
+use crate::kernel::Backend;
+use crate::output::{Destination, Rendered, Rows, png};
+use crate::render::{self, Cache, Control, Error, Options, Picture, Renderer};
+use crate::source::{FileId, Sources};
+
+pub struct Case {
+    pub scene: PathBuf,
+    pub verdict: Verdict,
+    pub seconds: f64,
+}
+
+pub enum Verdict {
+    Passed,
+    /// It has no `draw`, and no errors.
+    Library,
+    /// It got the diagnostics that it says it should.
+    AsExpected,
+    Updated,
+    Failed(Fault),
+}
+
+#[derive(Default)]
+pub struct Fault {
+    pub message: String,
+    /// PNG files, or nothing.
+    pub expected: Vec<u8>,
+    pub difference: Vec<u8>,
+    pub actual: Vec<u8>,
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self { message, ..Self::default() }
+    }
+}
+
+impl From<FaultyFrame> for Fault {
+    fn from(frame: FaultyFrame) -> Self {
+        format!("frame {} has errors\n{}", frame.number, report::plain(&frame.diagnostics, &frame.sources))
+            .into()
+    }
+}
+
+pub struct Runner {
+    pub settings: Settings,
+    pub root: Option<PathBuf>,
+    pub update: bool,
+    /// Whether faults keep their pictures, for a report.
+    pub keep_pictures: bool,
+    pub backend: Backend,
+}
+
+/// A scene, rendered and compared.
+struct Shot {
+    /// A PNG of all the frames.
+    file: Vec<u8>,
+    warnings: Vec<Diagnostic>,
+    mismatch: Option<Fault>,
+}
+
+impl Runner {
+    pub fn run(&self, scene: &Path) -> Case {
+        let started = Instant::now();
+        ["actual", "diff"].iter().for_each(|kind| _ = fs::remove_file(snapshot::evidence(scene, kind)));
+        let verdict = self.judge(scene).unwrap_or_else(|fault| {
+            Verdict::Failed(if self.keep_pictures { fault } else { fault.message.into() })
+        });
+        Case { scene: scene.to_owned(), verdict, seconds: started.elapsed().as_secs_f64() }
+    }
+
+    fn judge(&self, path: &Path) -> Result<Verdict, Fault> {
+        let settings = self.settings.for_scene(path)?;
+        let (input, Compilation { scene, mut diagnostics, sources, .. }) = self.compile(path, settings)?;
+        let expectations = expectation::read(&sources.get(FileId::MAIN).text)?;
+        diagnostics.extend(scene.iter().flat_map(render::check));
+        let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+        let wants_error = expectations.iter().any(|expectation| expectation.severity == Severity::Error);
+        let stored = snapshot::path(path);
+        let Some(scene) = scene.filter(|scene| is_sound && !scene.layers.is_empty()) else {
+            check(&expectations, &diagnostics, &sources)?;
+            return match expectations[..] {
+                [] if stored.exists() => {
+                    Err(format!("it has no `draw`, but it has the snapshot {}", stored.display()).into())
+                }
+                [] => Ok(Verdict::Library),
+                _ => Ok(Verdict::AsExpected),
+            };
+        };
+        let film = Film::new(input, Compiled { scene, sources: sources.clone() })?;
+        let shot = match self.shoot(&film, settings, &stored)? {
+            Ok(shot) => shot,
+            Err(refusal) => {
+                diagnostics.push(refusal);
+                return check(&expectations, &diagnostics, &sources).map(|()| Verdict::AsExpected);
+            }
+        };
+        diagnostics.extend(shot.warnings);
+        check(&expectations, &diagnostics, &sources)?;
+        match shot.mismatch {
+            _ if wants_error || (!expectations.is_empty() && !stored.exists()) => Ok(Verdict::AsExpected),
+            None => Ok(Verdict::Passed),
+            Some(_) if self.update => Ok(put(&stored, &shot.file).map(|()| Verdict::Updated)?),
+            Some(fault) => Err(leave_evidence(path, fault, shot.file)),
+        }
+    }
+
+    fn compile(&self, path: &Path, settings: Settings) -> Result<(Input, Compilation), String> {
+        let flags = SceneFlags { root: self.root.clone(), ..SceneFlags::default() };
+        let mut input = flags.open(path).map_err(Failure::into_text)?;
+        let mut compilation = input.compile();
+        let image = compilation.scene.as_ref().map(|scene| scene.image);
+        if let Some(size) = image.and_then(|image| settings.shrunk(image.width, image.height)) {
+            input.recipe.size = Some(size);
+            compilation = input.compile();
+        }
+        Ok((input, compilation))
+    }
+
+    /// The inner error is the renderer's refusal, which the scene may expect.
+    fn shoot(
+        &self,
+        film: &Film,
+        settings: Settings,
+        stored: &Path,
+    ) -> Result<Result<Shot, Diagnostic>, Fault> {
+        let layout = film.layout().map_err(str::to_owned)?;
+        let numbers = settings.frames(film.numbers().end);
+        let animation =
+            film.animation.map(|animation| Animation { frames: numbers.len() as u32, ..animation });
+        let failed = |error: &dyn std::fmt::Display| Fault::from(error.to_string());
+        let mut writer =
+            png::Writer::new(Vec::new(), layout, animation, &[]).map_err(|error| failed(&error))?;
+        let mut snapshot = Snapshot::open(stored, layout, numbers.len()).map_err(Fault::from);
+        let (options, cache) = (Options { backend: self.backend, ..film.options() }, Cache::default());
+        let mut warnings = Vec::new();
+        for &number in &numbers {
+            let (frame, control) = (film.frame(number)?, Control::default());
+            let rendered = Renderer::new(&frame.scene, &options, &cache, &control).and_then(|renderer| {
+                let mut rows = Rendered::new(&renderer, layout.alpha);
+                let picture = Picture { layout, pixels: rows.pixels()? };
+                warnings = rows.stats.warnings;
+                writer.add(&mut &picture).map(|()| picture)
+            });
+            let picture = match rendered {
+                Err(Error::Refused(refusal)) => return Ok(Err(refusal)),
+                other => other.map_err(|error| failed(&error))?,
+            };
+            let frame = film.animation.map(|_| number);
+            snapshot = snapshot.and_then(|mut snapshot| {
+                compare(snapshot.next_frame()?, picture, frame, settings).map(|()| snapshot)
+            });
+        }
+        let mismatch = snapshot.and_then(|snapshot| Ok(snapshot.finish()?)).err();
+        Ok(Ok(Shot { file: writer.finish().map_err(|error| failed(&error))?, warnings, mismatch }))
+    }
+}
+
+fn check(expectations: &[Expectation], diagnostics: &[Diagnostic], sources: &Sources) -> Result<(), Fault> {
+    if expectations.is_empty() && diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(
+            format!("the scene has errors\n{}", report::plain(diagnostics, sources).trim_end()).into()
+        );
+    }
+    Ok(expectation::check(expectations, diagnostics, sources)?)
+}
+
+fn compare(expected: Pixels, picture: Picture, frame: Option<u32>, settings: Settings) -> Result<(), Fault> {
+    let (layout, tolerance) = (picture.layout, settings.tolerance.unwrap_or(0));
+    let actual = Pixels { bytes: picture.pixels, channels: layout.channels(), depth: layout.depth };
+    let difference = Difference::between(&expected, &actual, layout.width, tolerance);
+    if difference.count <= settings.max_pixels.unwrap_or(0) {
+        return Ok(());
+    }
+    let place = frame.map(|frame| format!("in frame {frame}, ")).unwrap_or_default();
+    Err(Fault {
+        message: place + &difference.describe(layout),
+        expected: png::encode(&expected.to_picture(layout.width, layout.height)),
+        difference: png::encode(&highlight(&expected, &actual, layout, tolerance)),
+        actual: png::encode(&Picture { layout, pixels: actual.bytes }),
+    })
+}
+
+/// Writes the actual and difference pictures, and says how to accept the new one.
+fn leave_evidence(scene: &Path, mut fault: Fault, file: Vec<u8>) -> Fault {
+    for (kind, label, bytes) in [("actual", "actual", &file), ("diff", "difference", &fault.difference)] {
+        let path = snapshot::evidence(scene, kind);
+        if !bytes.is_empty() {
+            let place = put(&path, bytes).map_or_else(|reason| reason, |()| path.display().to_string());
+            fault.message += &format!("\n{label:>12}: {place}");
+        }
+    }
+    fault.message += &format!("\n   to accept: fracc test --update {}", quoted([scene.to_string_lossy()]));
+    if fault.actual.is_empty() {
+        fault.actual = file;
+    }
+    fault
+}
+
+fn put(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    let written =
+        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| Destination::put(path, bytes));
+    written.map_err(|error| format!("cannot write {}: {error}", path.display()))
+}

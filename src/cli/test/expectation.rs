@@ -1,0 +1,96 @@
+//! Comments that say which diagnostics a scene is meant to get: `// error[code] 3:14: some of its words`.
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::source::Sources;
+
+#[derive(Debug, PartialEq)]
+pub struct Expectation<'a> {
+    comment: &'a str,
+    pub severity: Severity,
+    code: Option<&'a str>,
+    /// The end of the path of the file that it points into.
+    file: Option<&'a str>,
+    position: (usize, usize),
+    words: &'a str,
+}
+
+/// A comment that only begins with the word "error" or "warning" is left alone.
+pub fn read(text: &str) -> Result<Vec<Expectation<'_>>, String> {
+    let mut expectations = Vec::new();
+    for line in text.lines() {
+        let comments = line.match_indices("//").map(|(at, _)| line[at + 2..].trim());
+        let mut marked = comments.filter_map(|comment| {
+            let after =
+                |severity: Severity| Some((comment, severity, comment.strip_prefix(severity.name())?));
+            after(Severity::Error).or_else(|| after(Severity::Warning))
+        });
+        let Some((comment, severity, rest)) = marked.next() else { continue };
+        match parse(comment, severity, rest) {
+            Some(expectation) => expectations.push(expectation),
+            None if rest.trim_start().starts_with(|next: char| next == '[' || next.is_ascii_digit()) => {
+                return Err(format!(
+                    "cannot read the comment `// {comment}`\nwrite it as `// error[code] LINE:COLUMN: part of the message`"
+                ));
+            }
+            None => {}
+        }
+    }
+    Ok(expectations)
+}
+
+fn parse<'a>(comment: &'a str, severity: Severity, rest: &'a str) -> Option<Expectation<'a>> {
+    let (code, rest) = match rest.trim_start().strip_prefix('[') {
+        Some(rest) => rest.split_once(']').map(|(code, rest)| (Some(code.trim()), rest))?,
+        None if rest.starts_with([' ', '\t', ':']) => (None, rest),
+        None => return None,
+    };
+    let rest = rest.trim_start_matches([' ', '\t', ':']);
+    let (file, rest) = match rest.split_once(':')? {
+        (file, rest) if file.contains('.') => (Some(file), rest),
+        _ => (None, rest),
+    };
+    let (line, rest) = rest.split_once(':')?;
+    let (column, words) = rest.split_once([':', ' ']).unwrap_or((rest, ""));
+    let position = (line.parse().ok()?, column.parse().ok()?);
+    Some(Expectation { comment, severity, code, file, position, words: words.trim() })
+}
+
+impl Expectation<'_> {
+    fn is_met_by(&self, diagnostic: &Diagnostic, sources: &Sources) -> bool {
+        diagnostic.severity == self.severity
+            && self.code.is_none_or(|code| code == diagnostic.code.name())
+            && self
+                .file
+                .is_none_or(|file| sources.get(diagnostic.span.file).name.replace('\\', "/").ends_with(file))
+            && sources.position(diagnostic.span) == self.position
+            && [&diagnostic.message].into_iter().chain(&diagnostic.help).any(|text| text.contains(self.words))
+    }
+}
+
+/// Each expectation must be met, and each error expected.
+pub fn check(
+    expectations: &[Expectation],
+    diagnostics: &[Diagnostic],
+    sources: &Sources,
+) -> Result<(), String> {
+    let mut left: Vec<_> = diagnostics.iter().collect();
+    let mut lines = Vec::new();
+    for expectation in expectations {
+        match left.iter().position(|diagnostic| expectation.is_met_by(diagnostic, sources)) {
+            Some(index) => _ = left.remove(index),
+            None => lines.push(format!("expected, but not reported: {}", expectation.comment)),
+        }
+    }
+    if lines.is_empty() && !left.iter().any(|diagnostic| diagnostic.is_error()) {
+        return Ok(());
+    }
+    for diagnostic in left {
+        let (severity, code) = (diagnostic.severity.name(), diagnostic.code.name());
+        let (line, column) = sources.position(diagnostic.span);
+        lines.push(format!(
+            "reported, but not expected: {severity}[{code}] {line}:{column}: {}",
+            diagnostic.message
+        ));
+    }
+    Err(lines.join("\n"))
+}

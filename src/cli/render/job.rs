@@ -13,7 +13,7 @@ use crate::ir::Depth;
 use crate::kernel::Backend;
 use crate::output::png::Note;
 use crate::output::shard::{self, Manifest};
-use crate::output::{Destination, Encoder, Format, Header, Rendered};
+use crate::output::{Destination, Encoder, Format, Header, Rendered, svg};
 use crate::render::{Cache, Error, Layout, Options, Picture, Renderer, Shard};
 
 pub struct Job<'a> {
@@ -77,7 +77,7 @@ impl Job<'_> {
         let control = self.progress.control();
         let mut write = || {
             if self.format == Format::Svg {
-                return Err(Error::Io(std::io::Error::other("SVG is not written yet")));
+                return svg::write(&frame.scene, options, &control, &mut out);
             }
             let renderer = Renderer::new(&frame.scene, options, self.cache, &control)?;
             let mut rows = Rendered::new(&renderer, layout.alpha);

@@ -1,7 +1,6 @@
 //! A scene with all that it reads, as a PNG carries it.
 
 use std::io::{Read, Seek};
-use std::path::Path;
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -135,7 +134,14 @@ impl Bundle {
 /// A name for each input.
 fn layout(sources: &Sources) -> Vec<String> {
     let base = |index: usize| {
-        harmless(&Path::new(&sources.inputs[index].path).file_name().unwrap_or_default().to_string_lossy())
+        harmless(
+            &sources.inputs[index]
+                .path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .replace("<stdin>", "stdin.frac"),
+        )
     };
     // The scene lies as many folders deep as its paths climb.
     let attempt = |depth: usize| {

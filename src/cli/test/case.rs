@@ -118,7 +118,7 @@ impl Runner {
             _ if wants_error || (!expectations.is_empty() && !stored.exists()) => Ok(Verdict::AsExpected),
             None => Ok(Verdict::Passed),
             Some(_) if self.update => Ok(put(&stored, &shot.file).map(|()| Verdict::Updated)?),
-            Some(fault) => Err(leave_evidence(path, fault, shot.file)),
+            Some(fault) => Err(leave_evidence(path, fault, shot.file, self.settings)),
         }
     }
 
@@ -199,7 +199,7 @@ fn compare(expected: Pixels, picture: Picture, frame: Option<u32>, settings: Set
 }
 
 /// Writes the actual and difference pictures, and says how to accept the new one.
-fn leave_evidence(scene: &Path, mut fault: Fault, file: Vec<u8>) -> Fault {
+fn leave_evidence(scene: &Path, mut fault: Fault, file: Vec<u8>, flags: Settings) -> Fault {
     for (kind, label, bytes) in [("actual", "actual", &file), ("diff", "difference", &fault.difference)] {
         let path = snapshot::evidence(scene, kind);
         if !bytes.is_empty() {
@@ -207,7 +207,11 @@ fn leave_evidence(scene: &Path, mut fault: Fault, file: Vec<u8>) -> Fault {
             fault.message += &format!("\n{label:>12}: {place}");
         }
     }
-    fault.message += &format!("\n   to accept: fracc test --update {}", quoted([scene.to_string_lossy()]));
+    let size =
+        flags.max_size.map(|(width, height)| format!(" --max-size {width}x{height}")).unwrap_or_default();
+    let frames = flags.max_frames.map(|frames| format!(" --max-frames {frames}")).unwrap_or_default();
+    fault.message +=
+        &format!("\n   to accept: fracc test --update{size}{frames} {}", quoted([scene.to_string_lossy()]));
     if fault.actual.is_empty() {
         fault.actual = file;
     }

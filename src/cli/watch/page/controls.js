@@ -74,7 +74,6 @@ export class Controls {
       row.classList.toggle("changed", this.overrides.has(name));
       this.changed();
     };
-    /** @type {HTMLInputElement[]} */
     const handles = parameter.color ? [picker(parameter, set)] : sliders(parameter, field, set);
     field.addEventListener("change", () => set(field.value));
     row.classList.toggle("changed", this.overrides.has(name));
@@ -84,7 +83,7 @@ export class Controls {
 }
 
 /**
- * @param {Partial<HTMLInputElement>} properties
+ * @param {{ type: string, name?: string, value?: string, ariaLabel?: string, spellcheck?: boolean }} properties
  * @returns {HTMLInputElement}
  */
 function input(properties) {

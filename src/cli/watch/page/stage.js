@@ -51,10 +51,12 @@ export class Stage {
     if (full) this.#sharp = shot;
     const scale = Math.min(this.room[0] / size[0], this.room[1] / size[1]);
     const [width, height] = [Math.round(size[0] * scale), Math.round(size[1] * scale)];
-    if (width === this.canvas.width && height === this.canvas.height) return;
+    // Centred on whole pixels of the screen, or it would blur.
+    const css = (/** @type {number} */ pixels) => `${Math.floor(pixels) / devicePixelRatio}px`;
+    const [left, top] = [css((this.room[0] - width) / 2), css((this.room[1] - height) / 2)];
     for (const canvas of [this.canvas, this.overlay]) {
-      Object.assign(canvas, { width, height });
-      Object.assign(canvas.style, { width: `${width / devicePixelRatio}px`, height: `${height / devicePixelRatio}px` });
+      if (width !== canvas.width || height !== canvas.height) Object.assign(canvas, { width, height });
+      Object.assign(canvas.style, { left, top, width: css(width), height: css(height) });
     }
   }
 

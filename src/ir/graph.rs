@@ -189,6 +189,11 @@ impl Graph {
         }
     }
 
+    /// Just this operation, for a caller that must not be given another.
+    pub fn unsimplified(&mut self, node: Node) -> Expr {
+        self.intern(node)
+    }
+
     pub(super) fn intern(&mut self, node: Node) -> Expr {
         if let Some(&expr) = self.handles.get(&node) {
             return expr;

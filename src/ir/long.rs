@@ -4,7 +4,7 @@ use dashu_float::FBig;
 use dashu_float::ops::Abs;
 use dashu_float::round::mode::HalfEven;
 use dashu_int::ops::BitTest;
-use dashu_int::{IBig, Sign};
+use dashu_int::{IBig, Sign, UBig};
 use dashu_ratio::RBig;
 
 use super::{Binary, Complex, Exact, Ramp, Unary};
@@ -47,6 +47,11 @@ pub fn scaled_double(x: &Real, power: isize) -> f64 {
         1100.. => f64::INFINITY * if is_negative(x) { -1.0 } else { 1.0 },
         _ => (x.clone() << power).to_f64().value(),
     }
+}
+
+pub fn fraction(x: &Real) -> RBig {
+    let (digits, power) = (x.repr().significand().clone(), if is_zero(x) { 0 } else { x.repr().exponent() });
+    RBig::from_parts(digits << power.max(0) as usize, UBig::ONE << (-power).max(0) as usize)
 }
 
 impl Long {
@@ -93,6 +98,10 @@ impl Arithmetic {
             self.rounded(whole(part.numerator().clone()) / whole(part.denominator().clone().into()))
         };
         Long { re: part(&number.re), im: part(&number.im) }
+    }
+
+    pub fn narrowed(self, a: &Long) -> Long {
+        Long { re: self.rounded(a.re.clone()), im: self.rounded(a.im.clone()) }
     }
 
     pub fn pi(self) -> Real {
@@ -142,7 +151,7 @@ impl Arithmetic {
         if is_zero(&a.im) { a.re.clone().abs() } else { self.norm(a).sqrt() }
     }
 
-    fn divide(self, a: &Long, b: &Long) -> Option<Long> {
+    pub fn divide(self, a: &Long, b: &Long) -> Option<Long> {
         let (top, bottom) = match b {
             _ if b.is_zero() => return None,
             _ if is_zero(&b.im) => (a.clone(), b.re.clone()),

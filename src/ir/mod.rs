@@ -15,6 +15,7 @@ mod scene;
 mod simplify;
 mod trap;
 
+pub use constant::Values;
 pub use derive::NotHolomorphic;
 pub use exact::Exact;
 pub use graph::Graph;

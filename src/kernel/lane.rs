@@ -148,6 +148,10 @@ impl<'a> Real<'a> {
         self.binary(Kind::And, self.builder.bits(bits))
     }
 
+    pub fn and_with(self, other: Self) -> Self {
+        self.binary(Kind::And, other)
+    }
+
     pub fn or(self, other: Self) -> Self {
         self.binary(Kind::Or, other)
     }

@@ -58,7 +58,7 @@ impl Plan {
 
 const PRECISE: Arithmetic = Arithmetic { bits: 128 };
 
-fn cut(graph: &Graph, start: Expr) -> Cut {
+pub(super) fn cut(graph: &Graph, start: Expr) -> Cut {
     let start = graph.long(start, PRECISE.bits).unwrap_or_else(|| PRECISE.truth(false));
     let of = |op| PRECISE.unary(op, &start, None, None).map_or(0.0, |value| value.to_complex().re);
     let turns = PRECISE.add(&start, &PRECISE.real(PRECISE.pi())).re / (PRECISE.pi() << 1);
@@ -101,6 +101,11 @@ impl<'a> Lowering<'a> {
     /// Gives a formula, usually a variable, a truth that was worked out elsewhere.
     pub fn define(&mut self, expr: Expr, truth: Mask<'a>) {
         self.done.insert(expr, Lowered::Truth(truth));
+    }
+
+    /// Gives a formula a value that was worked out elsewhere.
+    pub fn assume(&mut self, expr: Expr, value: Number<'a>) {
+        self.done.insert(expr, Lowered::Number(value.settled()));
     }
 
     pub fn number(&mut self, expr: Expr) -> Number<'a> {

@@ -6,6 +6,7 @@ mod columns;
 mod complex;
 #[cfg(test)]
 mod conformance;
+mod difference;
 pub mod elementary;
 mod function;
 mod lane;
@@ -19,12 +20,15 @@ mod ramp;
 mod scalar;
 mod sum;
 mod transcendental;
+mod wide;
 
 pub use backend::{Backend, Kernel};
 pub use builder::{Builder, Table};
 pub use columns::{Columns, LANES};
 pub use complex::Number;
+pub use difference::{Differences, Jet, without_difference_form};
 pub use function::{Function, Scratch};
 pub use lane::{Mask, Real};
 pub use lower::{Lowering, Plan};
 pub use program::{Loop, Program};
+pub use wide::{NO_EXPONENT, Wide};

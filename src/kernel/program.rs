@@ -73,6 +73,14 @@ impl Program {
         draft.arrange(carries, alive, kept, built.tables.clone())
     }
 
+    /// The columns that it reads.
+    pub fn inputs(&self) -> Vec<usize> {
+        self.ops
+            .iter()
+            .filter_map(|op| if let Kind::Input(column) = op.kind { Some(column as usize) } else { None })
+            .collect()
+    }
+
     /// Operations in one round of the loop.
     pub fn loop_size(&self) -> usize {
         self.head.len() + self.tail.len() - self.carries.len()

@@ -6,7 +6,7 @@ use super::elementary::{atan2, exp, exponent, log, log_of_normal, log_one_plus, 
 use super::{Number, Real};
 
 /// Stands for `log(0)` in a power, where an infinity would give no number.
-const LOG_OF_ZERO: f64 = -1e200;
+pub(super) const LOG_OF_ZERO: f64 = -1e200;
 
 /// The start of a range of angles that is closed there.
 #[derive(Clone, Copy, Debug)]

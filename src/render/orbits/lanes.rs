@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{ALIVE, N, OUTCOME, PIXEL};
-use crate::kernel::{Columns, Kernel, LANES};
+use crate::kernel::{Columns, LANES};
 use crate::render::Control;
 
 /// One worker's memory.
@@ -41,7 +41,14 @@ impl Workspace {
     }
 
     /// Runs the lanes that [`Workspace::find_unfinished`] found until none is alive. They use columns up to `end`.
-    pub(super) fn finish(&mut self, kernel: &Kernel, end: usize, pace: Pace, control: &Control) {
+    /// `advance` is given the packed columns, the number of lanes and the rounds.
+    pub(super) fn finish(
+        &mut self,
+        advance: impl Fn(&mut Columns, usize, u64),
+        end: usize,
+        pace: Pace,
+        control: &Control,
+    ) {
         for column in PIXEL..end {
             let (home, active) = (&self.home[column], &mut self.active[column]);
             active
@@ -52,7 +59,7 @@ impl Workspace {
         let mut rounds = pace.fewest;
         while !self.origins.is_empty() && !control.is_cancelled() {
             let before = self.origins.len();
-            kernel.run(&mut self.active, before, rounds);
+            advance(&mut self.active, before, rounds);
             self.send_home(N..end);
             // An ended lane idles to the end of its run, and a run that is too short finds no long cycle.
             rounds = match self.ended.len() * 100 / before {

@@ -1,11 +1,13 @@
 //! Mandelbrot and Julia layers.
 
 mod colors;
+mod deep;
 mod engine;
 mod formulas;
 mod growth;
 mod lanes;
 mod programs;
+mod shallow;
 mod values;
 
 pub(super) use colors::Colors;

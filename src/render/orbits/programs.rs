@@ -5,8 +5,10 @@
 
 use super::formulas::{Formulas, PIXEL_SIZE};
 use super::{ALIVE, BOUNDED, CONVERGED, ESCAPED, N, OUTCOME, OVERSHOT, PIXEL, STATE, TRAPPED};
-use crate::ir::{Expr, Var};
-use crate::kernel::{Builder, Loop, Lowering, Mask, Number, Plan, Program, Real};
+use crate::ir::{Complex, Expr, Var};
+use crate::kernel::{
+    Backend, Builder, Columns, Kernel, LANES, Loop, Lowering, Mask, Number, Plan, Program, Real,
+};
 use crate::render::Frame;
 use crate::render::tile::OFFSET;
 use crate::render::traps::Traps;
@@ -75,7 +77,7 @@ pub(super) fn judge<'a>(
 }
 
 impl Programs {
-    fn at<'a>(
+    pub fn at<'a>(
         &'a self,
         builder: &'a Builder,
         pixel: &Number<'a>,
@@ -108,18 +110,56 @@ impl Programs {
         self.columns_of(&mut lowering, self.formulas.states.iter().map(|state| state.next))
     }
 
+    pub fn first_state<'a>(
+        &'a self,
+        builder: &'a Builder,
+        pixel: &Number<'a>,
+        start: usize,
+    ) -> Vec<Real<'a>> {
+        let zeros = vec![builder.constant(0.0); self.formulas.end() - STATE];
+        self.columns_of(
+            &mut self.at(builder, pixel, &zeros, zeros[0]),
+            self.formulas.starts[start].iter().copied(),
+        )
+    }
+
+    /// Whether each of these steps would end an orbit of the frame's centre, whatever its number.
+    pub fn endings(&self, after: &[Complex], before: &[Complex]) -> Vec<bool> {
+        let builder = Builder::default();
+        let (zero, [z, previous]) = (
+            builder.constant(0.0),
+            [0, 2].map(|column| Number::new(builder.input(column), builder.input(column + 1))),
+        );
+        let mut lowering = Lowering::new(&builder, &self.plan);
+        lowering
+            .bind(Var::Z, z.clone())
+            .bind(Var::Previous, previous)
+            .bind(Var::Pixel, Number::constant(&builder, self.frame.center));
+        self.traps.look_up(&mut lowering, &z);
+        let outcome = judge(&self.formulas, &self.traps, &z, zero, |test| lowering.truth(test)).outcome;
+        let (kernel, mut columns) =
+            (Kernel::new(Program::straight(&builder, &[(0, outcome)]), Backend::best()), Columns::new(4));
+        let mut endings = Vec::new();
+        for (after, before) in after.chunks(LANES).zip(before.chunks(LANES)) {
+            for (lane, (z, previous)) in after.iter().zip(before).enumerate() {
+                (0..)
+                    .zip([z.re, z.im, previous.re, previous.im])
+                    .for_each(|(column, part)| columns[column][lane] = part);
+            }
+            kernel.run(&mut columns, after.len(), 0);
+            endings.extend(columns[0][..after.len()].iter().map(|&outcome| outcome != ALIVE));
+        }
+        endings
+    }
+
     /// Places the pixels and takes step 1, or none if `steps` is 0.
     pub fn setup(&self, start: usize, steps: u8) -> Program {
         let builder = Builder::default();
         let pixel = (&Number::constant(&builder, self.frame.center)
             + &offset(&builder, &self.frame).settled())
             .settled();
-        let zeros = vec![builder.constant(0.0); self.formulas.end() - STATE];
-        let first = self.columns_of(
-            &mut self.at(&builder, &pixel, &zeros, zeros[0]),
-            self.formulas.starts[start].iter().copied(),
-        );
-        let state = if steps == 0 { first } else { self.step(&pixel, &first, zeros[0]) };
+        let first = self.first_state(&builder, &pixel, start);
+        let state = if steps == 0 { first } else { self.step(&pixel, &first, builder.constant(0.0)) };
         let mut stores =
             vec![(PIXEL, pixel.re()), (PIXEL + 1, pixel.im()), (N, builder.constant(steps.into()))];
         stores.extend((STATE..).zip(state));

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use crate::geometry::mask::Mask;
 use crate::ir::{Color, Complex, Convergence, Escape, Expr, Graph, Orbits, SetKind};
-use crate::kernel::Backend;
+
 use crate::render::orbits::{Engine, Workspace};
 use crate::render::tile::Tile;
-use crate::render::{Control, Frame, Region};
+use crate::render::{Control, Frame, Options, Region};
 
 /// The escape radius, which no set reaches beyond.
 const RADIUS: f64 = 256.0;
@@ -62,7 +62,7 @@ fn draw(graph: &Graph, orbits: &Orbits, half_side: f64, cells: usize, control: &
         across: cell.into(),
         down: Complex::new(0.0, cell),
     };
-    let engine = Engine::plain(graph.clone(), orbits, Default::default(), frame, Backend::best(), false);
+    let engine = Engine::plain(graph.clone(), orbits, Default::default(), frame, &Options::default());
     let mut bits = vec![0; cells * cells / 64];
     // The outermost rows and columns stay empty.
     let inner = &mut bits[cells / 64..(cells - 1) * cells / 64];

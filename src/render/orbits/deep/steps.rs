@@ -1,0 +1,385 @@
+//! The lane programs of a deep zoom.
+//!
+//! Beside the usual columns, a lane has its place `k` in the reference orbits, which lie end to end, and its
+//! differences from the values there.
+
+use super::scaled::Scaled;
+use super::skips::{BLOCK, Skips};
+use super::slopes::{Linear, apply, slope};
+use crate::ir::{Expr, Fold, Graph, Var};
+use crate::kernel::{Builder, Differences, Jet, Loop, Lowering, Mask, Number, Program, Real, Wide};
+use crate::render::Frame;
+use crate::render::orbits::formulas::{PREVIOUS_TANGENTS, TANGENTS};
+use crate::render::orbits::programs::{Programs, Verdict, inputs, judge, offset, pixel};
+use crate::render::orbits::{ALIVE, N, OUTCOME, PIXEL, STATE};
+
+/// Gives a formula's reference value at a place in the orbits.
+pub(super) type Source<'s> = &'s dyn for<'a> Fn(&Graph, Expr, Real<'a>) -> Wide<'a>;
+
+/// An orbit that a pixel may move over to, when it is nearer to that orbit's start than to its own reference.
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    /// A constant.
+    pub start: Expr,
+    pub first: usize,
+}
+
+pub(super) struct Steps<'s> {
+    pub programs: &'s Programs,
+    pub source: Source<'s>,
+    /// The frame's steps are to be multiplied by 2 to the `exponent`.
+    pub frame: Frame,
+    pub exponent: f64,
+    pub is_wide: bool,
+    pub is_conformal: bool,
+    pub has_poles: bool,
+    /// Terms of the map may cancel at a critical point, so its linear part is taken from long arithmetic.
+    pub is_refined: bool,
+    /// Newton's method comes back from beyond the largest double.
+    pub never_overflows: bool,
+    pub anchors: Vec<Anchor>,
+    /// The places after each orbit's last.
+    pub ends: Vec<usize>,
+    /// The traps' comparisons that have a difference form.
+    pub comparisons: Vec<Expr>,
+}
+
+#[derive(Clone)]
+struct Lane<'a> {
+    n: Real<'a>,
+    k: Real<'a>,
+    /// The usual state, in doubles.
+    usual: Vec<Real<'a>>,
+    /// The differences of `z` and, if the map uses it, `previous`; then the tangents.
+    wide: Vec<Wide<'a>>,
+    reference: Wide<'a>,
+}
+
+impl<'a> Lane<'a> {
+    /// In the order of the columns. The reference is last, and has no column.
+    fn values(&self) -> Vec<Real<'a>> {
+        let wide = self.wide.iter().chain([&self.reference]).flat_map(Wide::parts);
+        [self.n].into_iter().chain(self.usual.iter().copied()).chain([self.k]).chain(wide).collect()
+    }
+}
+
+impl Steps<'_> {
+    fn parts(&self) -> usize {
+        2 + usize::from(self.is_wide)
+    }
+
+    /// The variable of each of a lane's wide values.
+    fn wide_variables(&self) -> Vec<Var> {
+        let (formulas, graph) = (&self.programs.formulas, self.programs.plan.graph());
+        let tangents = TANGENTS.into_iter().chain(PREVIOUS_TANGENTS).filter(|&var| formulas.has(var));
+        [Var::Z]
+            .into_iter()
+            .chain(graph.uses(formulas.map(), Var::Previous).then_some(Var::Previous))
+            .chain(tangents)
+            .collect()
+    }
+
+    /// The columns of the pixel's offset from the centre, which come last.
+    fn offset_column(&self) -> usize {
+        self.programs.formulas.end() + 1 + self.wide_variables().len() * self.parts()
+    }
+
+    pub fn end(&self) -> usize {
+        self.offset_column() + 2
+    }
+
+    fn widened<'a>(&self, scaled: Number<'a>) -> Wide<'a> {
+        let builder = scaled.re().builder();
+        match self.is_wide {
+            true => Wide { mantissa: scaled, exponent: Some(builder.constant(self.exponent)) }.normalized(),
+            false => Wide::new(scaled.scaled(builder.constant(libm::exp2(self.exponent))).settled(), false),
+        }
+    }
+
+    fn stored_offset<'a>(&self, builder: &'a Builder) -> Wide<'a> {
+        self.widened(Number::new(
+            builder.input(self.offset_column()),
+            builder.input(self.offset_column() + 1),
+        ))
+    }
+
+    /// How the pixel changes along a tangent's axis.
+    fn rate<'a>(&self, builder: &'a Builder, axis: usize) -> Wide<'a> {
+        let mut parts = [0.0; 2];
+        parts[axis] = self.frame.pixel_size();
+        self.widened(Number::new(builder.constant(parts[0]), builder.constant(parts[1])))
+    }
+
+    fn lane<'a>(&self, values: &[Real<'a>]) -> Lane<'a> {
+        let (usual, rest) = values[1..].split_at(self.programs.formulas.end() - STATE);
+        let mut wide: Vec<_> = rest[1..].chunks(self.parts()).map(Wide::from_parts).collect();
+        let reference = wide.remove(wide.len() - 1);
+        Lane { n: values[0], k: rest[0], usual: usual.to_vec(), wide, reference }
+    }
+
+    fn loaded<'a>(&self, graph: &mut Graph, builder: &'a Builder) -> Lane<'a> {
+        let z = graph.var(Var::Z);
+        let reference = (self.source)(graph, z, builder.input(self.programs.formulas.end())).parts();
+        self.lane(&[vec![builder.input(N)], inputs(builder, STATE..self.offset_column()), reference].concat())
+    }
+
+    fn stores<'a>(&self, lane: &Lane<'a>) -> Vec<(usize, Real<'a>)> {
+        let mut lane = lane.clone();
+        for (var, value) in
+            self.wide_variables().into_iter().zip(&lane.wide).filter(|pair| TANGENTS.contains(&pair.0))
+        {
+            let state = self.programs.formulas.states.iter().filter(|state| state.var == var);
+            state.for_each(|state| {
+                lane.usual[state.column - STATE..][..2].copy_from_slice(&value.number().parts())
+            });
+        }
+        [N].into_iter().chain(STATE..self.offset_column()).zip(lane.values()).collect()
+    }
+
+    /// Calls `work` with the formulas' differences at a lane's place.
+    fn near<'a, T>(
+        &self,
+        graph: &mut Graph,
+        lane: &Lane<'a>,
+        offset: &Wide<'a>,
+        work: impl FnOnce(&mut Differences<'_, 'a>) -> T,
+    ) -> T {
+        let [previous, step, pixel] = [Var::Previous, Var::Step, Var::Pixel].map(|var| graph.var(var));
+        let mut references = |graph: &Graph, expr| (self.source)(graph, expr, lane.k);
+        let mut differences = Differences::new(graph, &mut references, self.has_poles);
+        let [previous, step, pixel] = [previous, step, pixel].map(|expr| differences.reference(expr));
+        differences.bind(Var::Z, Jet::variable(lane.reference.clone(), lane.wide[0].clone()));
+        differences.bind(Var::Pixel, Jet::variable(pixel, offset.clone()));
+        differences.bind(Var::Step, Jet::variable(step.clone(), &step.like((lane.n + 1.0).into()) - &step));
+        if self.wide_variables().contains(&Var::Previous) {
+            differences.bind(Var::Previous, Jet::variable(previous, lane.wide[1].clone()));
+        }
+        work(&mut differences)
+    }
+
+    fn double<'a>(&self, value: &Wide<'a>) -> Number<'a> {
+        let exponent =
+            value.exponent.map(|power| if self.never_overflows { power.min(500.0) } else { power });
+        Wide { exponent, ..value.clone() }.number()
+    }
+
+    fn step<'a>(&self, graph: &mut Graph, lane: &Lane<'a>, pixel: &Number<'a>, offset: &Wide<'a>) -> Lane<'a>
+    where
+        Self: 'a,
+    {
+        let (builder, formulas, variables) =
+            (lane.n.builder(), &self.programs.formulas, self.wide_variables());
+        let (map, z) = (formulas.map(), graph.var(Var::Z));
+        let slopes: [Linear<Expr>; 3] =
+            [Var::Z, Var::Previous, Var::Pixel].map(|var| slope(graph, map, var, self.is_conformal));
+        let gaps: Vec<_> = self.anchors.iter().map(|anchor| graph.subtract(map, anchor.start)).collect();
+        let uses_step = graph.uses(map, Var::Step);
+        self.near(graph, lane, offset, |near| {
+            let (before, mut after) = (near.jet(z).value, near.jet(map));
+            if self.is_refined {
+                let [by_z, _, by_pixel] = slopes
+                    .each_ref()
+                    .map(|slope| slope.iter().map(|&expr| near.reference(expr)).collect::<Vec<_>>());
+                let refined = &(&apply(&by_z, &lane.wide[0]) + &apply(&by_pixel, offset)) + &after.rest;
+                let is_small = refined.mantissa.is_finite()
+                    & after.rest.size().less_or_equal(after.delta.size().max(lane.wide[0].size()));
+                after.delta = Wide::select(is_small, &refined, &after.delta);
+            }
+            after.reference = near.reference(map);
+            let mut next =
+                Lane { n: lane.n + 1.0, k: lane.k + 1.0, reference: after.reference.clone(), ..lane.clone() };
+            next.wide[0] = after.delta.normalized();
+
+            let has_previous = variables.contains(&Var::Previous);
+            let distance = |z: &Wide<'a>, previous: &Wide<'a>| {
+                if has_previous { z.size().max(previous.size()) } else { z.size() }
+            };
+            let mut nearest = distance(&after.delta, &lane.wide[0]);
+            let is_lost = self
+                .ends
+                .iter()
+                .fold(builder.truth(self.has_poles) & !after.delta.mantissa.is_finite(), |lost, &end| {
+                    lost | next.k.equal(end as f64)
+                });
+            nearest = is_lost.select(f64::INFINITY, nearest);
+            if has_previous {
+                next.wide[1] = lane.wide[0].clone();
+            }
+            for (number, (anchor, &gap)) in self.anchors.iter().zip(&gaps).enumerate() {
+                let start = near.reference(anchor.start);
+                let gap = Jet::variable(near.reference(gap), after.delta.clone());
+                let gap = near
+                    .unless_cancelled(gap, &[&after.value, &start], &after.value - &start)
+                    .value
+                    .normalized();
+                // Another orbit has another `step`, which is no small difference.
+                let may_move =
+                    if uses_step { !after.delta.is_below(-20.0) | is_lost } else { builder.truth(true) };
+                let moves = (distance(&gap, &before).less(nearest) & may_move)
+                    | (builder.truth(number == 0) & is_lost);
+                nearest = moves.select(distance(&gap, &before), nearest);
+                next.k = moves.select(anchor.first as f64, next.k);
+                (next.wide[0], next.reference) =
+                    (Wide::select(moves, &gap, &next.wide[0]), Wide::select(moves, &start, &next.reference));
+                if has_previous {
+                    next.wide[1] = Wide::select(moves, &before.normalized(), &next.wide[1]);
+                }
+            }
+
+            let place = |var| variables.iter().position(|&known| known == var);
+            for (axis, tangent) in
+                TANGENTS.into_iter().enumerate().filter_map(|(axis, var)| Some((axis, place(var)?)))
+            {
+                let [by_z, by_previous, by_pixel] = slopes
+                    .each_ref()
+                    .map(|slope| slope.iter().map(|&expr| near.jet(expr).value).collect::<Vec<_>>());
+                let mut rate =
+                    &apply(&by_z, &lane.wide[tangent]) + &apply(&by_pixel, &self.rate(builder, axis));
+                if let Some(earlier) = place(PREVIOUS_TANGENTS[axis]) {
+                    (rate, next.wide[earlier]) =
+                        (&rate + &apply(&by_previous, &lane.wide[earlier]), lane.wide[tangent].clone());
+                }
+                next.wide[tangent] = rate.normalized();
+            }
+
+            // A skip leaves the column of `z` behind.
+            let mut usual = lane.usual.clone();
+            usual[..2].copy_from_slice(&self.double(&before).parts());
+            let mut lowering = self.programs.at(builder, pixel, &usual, next.n);
+            lowering.assume(map, self.double(&after.value));
+            for state in formulas.states.iter().filter(|state| !matches!(state.var, Var::Complex(_))) {
+                let parts = lowering.number(state.next).parts();
+                state.columns().zip(parts).for_each(|(column, part)| next.usual[column - STATE] = part);
+            }
+            next
+        })
+    }
+
+    /// Starts on the orbit that begins at `first`, and takes step 1.
+    pub fn setup(&self, graph: &mut Graph, start: usize, first: usize) -> Program {
+        let (builder, formulas) = (Builder::default(), &self.programs.formulas);
+        let scaled = offset(&builder, &self.frame).settled();
+        let (offset, zero) = (self.widened(scaled.clone()), builder.constant(0.0));
+        let pixel = (&Number::constant(&builder, self.frame.center) + &offset.number()).settled();
+        let (origin, wide) = (formulas.starts[start][0], vec![offset.zero(); self.wide_variables().len()]);
+        let usual = self.programs.first_state(&builder, &pixel, start);
+        let mut lane =
+            Lane { n: zero, k: builder.constant(first as f64), usual, wide, reference: offset.zero() };
+        let by_pixel = slope(graph, origin, Var::Pixel, false);
+        let (begun, by_pixel) = self.near(graph, &lane, &offset, |near| {
+            (near.jet(origin), by_pixel.iter().map(|&expr| near.jet(expr).value).collect::<Vec<_>>())
+        });
+        let z = graph.var(Var::Z);
+        (lane.wide[0], lane.reference) = (begun.delta.normalized(), (self.source)(graph, z, lane.k));
+        for (place, var) in self.wide_variables().into_iter().enumerate() {
+            if let Some(axis) = TANGENTS.iter().position(|&tangent| tangent == var) {
+                lane.wide[place] = apply(&by_pixel, &self.rate(&builder, axis)).normalized();
+            }
+        }
+        let mut stores = self.stores(&self.step(graph, &lane, &pixel, &offset));
+        stores.extend([(OUTCOME, builder.constant(ALIVE)), (PIXEL, pixel.re()), (PIXEL + 1, pixel.im())]);
+        stores.extend((self.offset_column()..).zip(scaled.parts()));
+        Program::straight(&builder, &stores)
+    }
+
+    fn carried<'a>(&self, loaded: &Lane<'a>) -> Lane<'a> {
+        self.lane(&loaded.values().iter().map(|value| value.builder().carried()).collect::<Vec<_>>())
+    }
+
+    fn repeat<'a>([now, first, next]: [&Lane<'a>; 3], moves: Mask<'a>) -> Vec<[Real<'a>; 3]> {
+        let values = now.values().into_iter().zip(first.values()).zip(next.values());
+        values.map(|((now, first), next)| [now, first, moves.select(next, now)]).collect()
+    }
+
+    /// Each round tests and takes a step. A lane waits at the start of a block that it might skip.
+    ///
+    /// Also gives the formulas whose signs the steps and the traps go by.
+    pub fn tested(&self, graph: &mut Graph, skips: Option<&Skips>) -> (Program, Vec<Expr>) {
+        let (builder, Programs { formulas, traps, .. }) = (Builder::default(), self.programs);
+        let loaded = self.loaded(graph, &builder);
+        let (lane, pixel, offset) = (self.carried(&loaded), pixel(&builder), self.stored_offset(&builder));
+        let (z, mut lowering): (_, Lowering) = (
+            Number::new(lane.usual[0], lane.usual[1]),
+            self.programs.at(&builder, &pixel, &lane.usual, lane.n),
+        );
+        let edges = self.near(graph, &lane, &offset, |near| {
+            self.comparisons
+                .iter()
+                .for_each(|&comparison| lowering.define(comparison, near.truth(comparison)));
+            near.jet(formulas.map());
+            near.edges.clone()
+        });
+        traps.look_up(&mut lowering, &z);
+        let Verdict { alive, outcome } = judge(formulas, traps, &z, lane.n, |test| lowering.truth(test));
+        let waits = skips.map_or(builder.truth(false), |skips| {
+            starts_block(lane.k) & lane.wide[0].size().less(skips.widest) & loaded.n.less(lane.n)
+        });
+        let alive = alive & !waits;
+        let carried = Self::repeat([&lane, &loaded, &self.step(graph, &lane, &pixel, &offset)], alive);
+        (
+            Program::new(
+                &builder,
+                Some(Loop { carried, alive }),
+                &[self.stores(&lane), vec![(OUTCOME, outcome)]].concat(),
+            ),
+            edges,
+        )
+    }
+
+    /// Each round skips a run of blocks, or else tries one half as long.
+    pub fn skipping(&self, graph: &mut Graph, skips: &Skips, folds: &[Fold]) -> Program {
+        let (builder, formulas) = (Builder::default(), &self.programs.formulas);
+        let loaded =
+            Lane { reference: Scaled::ZERO.constant(&builder, self.is_wide), ..self.loaded(graph, &builder) };
+        let (lane, length, offset) = (self.carried(&loaded), builder.carried(), self.stored_offset(&builder));
+        let longest_from = |k| longest_run(k, skips.longest);
+        let alive = length.greater(0.5);
+        let entry = alive.select(block_number(lane.k).mul_add(2.0, length - 1.0), 0.0);
+        let steps = length * BLOCK as f64;
+        let fits = alive
+            & lane.wide[0].size().less(entry.look_up(&skips.radii))
+            & (lane.n + steps).less(formulas.iterations as f64 - 2.0);
+        let [by_z, by_pixel] = [&skips.by_z, &skips.by_pixel]
+            .map(|linear| linear.iter().map(|series| series.at(entry)).collect::<Vec<_>>());
+        let mut next = Lane { n: lane.n + steps, k: lane.k + steps, ..lane.clone() };
+        for (place, var) in self.wide_variables().into_iter().enumerate() {
+            let added = TANGENTS
+                .iter()
+                .position(|&tangent| tangent == var)
+                .map_or(offset.clone(), |axis| self.rate(&builder, axis));
+            next.wide[place] = (&apply(&by_z, &lane.wide[place]) + &apply(&by_pixel, &added)).normalized();
+        }
+        for state in &formulas.states {
+            let Var::Statistic(number) = state.var else { continue };
+            let (so_far, run) =
+                (lane.usual[state.column - STATE], entry.look_up(&skips.gathered[usize::from(number)]));
+            next.usual[state.column - STATE] = match folds[usize::from(number)] {
+                Fold::Min => run.min(so_far),
+                Fold::Max => run.max(so_far),
+                Fold::Sum => run + so_far,
+            };
+        }
+        let may_skip = starts_block(loaded.k) & loaded.wide[0].size().less(skips.widest);
+        let mut carried = Self::repeat([&lane, &loaded, &next], fits);
+        carried.push([
+            length,
+            may_skip.select(longest_from(loaded.k), 0.0),
+            fits.select(longest_from(next.k), length * 0.5),
+        ]);
+        Program::new(&builder, Some(Loop { carried, alive }), &self.stores(&lane))
+    }
+}
+
+fn block_number(k: Real) -> Real {
+    k.mul_add(1.0 / BLOCK as f64, -1.0 / BLOCK as f64)
+}
+
+/// The blocks in the longest run that starts at `k`: the lowest set bit of the block's number.
+fn longest_run(k: Real, longest: usize) -> Real {
+    let block = block_number(k).whole_bits().or(k.builder().bits(longest as u64));
+    block.and_with(k.builder().bits(0).subtract_bits(block)).bits_as_whole()
+}
+
+fn starts_block(k: Real) -> Mask {
+    block_number(k).floor().equal(block_number(k))
+}

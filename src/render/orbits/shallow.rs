@@ -1,0 +1,73 @@
+//! Carries orbits on in double precision, with the shortcuts that change no pixel.
+
+use std::sync::OnceLock;
+
+use super::lanes::{Pace, Workspace};
+use super::programs::Programs;
+use crate::ir::Expr;
+use crate::kernel::{Backend, Kernel};
+use crate::render::Control;
+
+pub(super) struct Shallow {
+    pub setups: Vec<Kernel>,
+    pub tested: Kernel,
+    backend: Backend,
+    /// Tested steps before the first packing.
+    opening: u64,
+    finds_cycles: bool,
+    /// Steps in a block, and the truth that allows blocks, if steps can go untested.
+    blocks: Option<(u32, Expr)>,
+    /// What takes the orbits that outlive the opening, made when there is one.
+    later: [OnceLock<Kernel>; 2],
+}
+
+impl Shallow {
+    /// `is_final` is the truth that an escape cannot be undone, where escape is the only test.
+    pub fn new(programs: &Programs, backend: Backend, finds_cycles: bool, is_final: Option<Expr>) -> Self {
+        let tested = programs.tested(false);
+        // Lengths with many divisors, since a cycle is found when its period divides a number of blocks.
+        let length =
+            [(24, 32), (12, 64), (6, 100)].into_iter().find(|&(_, largest)| tested.loop_size() <= largest);
+        Self {
+            setups: (0..programs.formulas.starts.len())
+                .map(|start| Kernel::new(programs.setup(start, 1), backend))
+                .collect(),
+            opening: (600 / tested.loop_size().max(1) as u64).clamp(8, 24),
+            tested: Kernel::new(tested, backend),
+            backend,
+            finds_cycles,
+            blocks: length.map(|length| length.0).zip(is_final),
+            later: Default::default(),
+        }
+    }
+
+    pub fn follow(&self, programs: &Programs, workspace: &mut Workspace, lanes: usize, control: &Control) {
+        let end = programs.formulas.end();
+        self.tested.run(&mut workspace.home, lanes, self.opening);
+        let mut unfinished = workspace.find_unfinished(lanes);
+        if let (Some((length, is_final)), Some(within), 1..) =
+            (self.blocks, programs.formulas.within, unfinished)
+        {
+            let blocks = self.later[0].get_or_init(|| {
+                Kernel::new(programs.blocks(length, is_final, within, self.finds_cycles), self.backend)
+            });
+            workspace.finish(
+                |columns, lanes, rounds| blocks.run(columns, lanes, rounds - 1),
+                end,
+                Pace { fewest: 2, most: 64 },
+                control,
+            );
+            // Where most lanes have a block to take again, packing them would cost more than it saves.
+            if workspace.find_unfinished(lanes) > lanes / 2 {
+                self.tested.run(&mut workspace.home, lanes, length.into());
+            }
+            unfinished = workspace.find_unfinished(lanes);
+        }
+        if unfinished > 0 {
+            let cycling = || self.later[1].get_or_init(|| Kernel::new(programs.tested(true), self.backend));
+            let kernel = if self.finds_cycles { cycling() } else { &self.tested };
+            let pace = Pace { fewest: self.opening.next_multiple_of(12), most: 1536 };
+            workspace.finish(|columns, lanes, rounds| kernel.run(columns, lanes, rounds), end, pace, control);
+        }
+    }
+}

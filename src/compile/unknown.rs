@@ -37,6 +37,9 @@ const SPELLED_OUT: &[(&str, &[&str])] = &[
     ("write `a^b` for a power", &["pow", "power"]),
     ("write `log(x) / log(2)`, and so for any base", &["log2", "log10", "lg"]),
     ("write `arg(x + i y)`", &["atan2", "arctan2"]),
+    ("a range is written with two dots, as in `-2..1`", &["to"]),
+    ("a number with an exponent is written `1e-6`, or `1 * 10^-6`", &["x10"]),
+    ("a colour's name is one word, as in `darkblue`", &["dark", "light", "pale", "deep"]),
     ("write `a + b i`", &["complex"]),
     ("write it with `sin`, `cos` and `tan`, as in `1 / tan(z)`", &["cot", "cotan", "sec", "csc"]),
     ("the colour functions are `rgb`, `rgba`, `hsl`, `oklch`, `mix` and `shade`", &["hsv", "hsb"]),
@@ -133,6 +136,8 @@ impl Compiler<'_> {
             key.strip_prefix('z').filter(|digits| has_z && digits.parse::<u8>().is_ok_and(|power| power > 1))
         {
             error.write(format!("z^{power}"))
+        } else if key.strip_prefix(['i', 'j']).is_some_and(|digits| digits.parse::<u64>().is_ok()) {
+            error.help("an imaginary number has its `i` last, as in `0.5i`")
         } else if let Some(apart) = self
             .unglued(key, context)
             .filter(|apart| near.is_none() || key.len() <= 4 && !apart.ends_with("(e)"))

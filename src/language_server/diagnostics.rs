@@ -10,23 +10,40 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
 pub(super) fn published(open: &Open) -> Value {
-    let diagnostics: Vec<_> = open.analysis.diagnostics.iter().map(|diagnostic| converted(open, diagnostic)).collect();
+    let refusals = open.analysis.scene.as_ref().map(crate::render::check).unwrap_or_default();
+    let diagnostics: Vec<_> = open
+        .analysis
+        .diagnostics
+        .iter()
+        .chain(&refusals)
+        .map(|diagnostic| converted(open, diagnostic))
+        .collect();
     json!({ "uri": open.uri, "version": open.version, "diagnostics": diagnostics })
 }
 
 /// A mistake in another file shows where this one names that file.
 fn converted(open: &Open, diagnostic: &Diagnostic) -> Value {
-    let (mut span, mut message, mut related) = (diagnostic.span, diagnostic.message.clone(), diagnostic.related.clone());
+    let (mut span, mut message, mut related) =
+        (diagnostic.span, diagnostic.message.clone(), diagnostic.related.clone());
     if span.file != FileId::MAIN {
         let (sources, home) = (open.analysis.sources(), span.file);
         let name = open.analysis.path(span).and_then(|path| path.file_name()).unwrap_or_default();
         message = format!("in {}, line {}: {message}", name.display(), sources.position(span).0);
         related.insert(0, (span, "the mistake is here".into()));
-        let uses = || open.references().filter_map(|(span, target)| if let Target::File(file) = target { Some((span, file)) } else { None });
+        let uses = || {
+            open.references().filter_map(|(span, target)| {
+                if let Target::File(file) = target { Some((span, file)) } else { None }
+            })
+        };
         let noted = related.iter().map(|(span, _)| *span).find(|span| span.file == FileId::MAIN);
-        span = noted.or(uses().find(|(_, file)| *file == home).or(uses().next()).map(|(span, _)| span)).unwrap_or_default();
+        span = noted
+            .or(uses().find(|(_, file)| *file == home).or(uses().next()).map(|(span, _)| span))
+            .unwrap_or_default();
     }
-    let related: Vec<_> = related.iter().filter_map(|(span, label)| Some(json!({ "location": open.location(*span)?, "message": label }))).collect();
+    let related: Vec<_> = related
+        .iter()
+        .filter_map(|(span, label)| Some(json!({ "location": open.location(*span)?, "message": label })))
+        .collect();
     json!({
         "range": open.lines.range(span),
         "severity": if diagnostic.is_error() { 1 } else { 2 },

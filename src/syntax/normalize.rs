@@ -67,9 +67,11 @@ impl Normalized {
             };
             self.comments.push(Span { file: self.file, start: origin.0, end: plain[end - 1].1.1 });
             self.push(COMMENT_MARK, origin);
-            // A comment over several lines still separates entries.
-            if let Some(&(line_end, origin)) = plain[index..end].iter().find(|&&(inside, _)| inside == '\n') {
-                self.push(line_end, origin);
+            // A comment over several lines still separates entries, and no text file has a zero byte.
+            for kept in ['\n', '\0'] {
+                if let Some(&(_, origin)) = plain[index..end].iter().find(|&&(inside, _)| inside == kept) {
+                    self.push(kept, origin);
+                }
             }
             index = end;
         }

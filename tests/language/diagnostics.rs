@@ -128,3 +128,14 @@ fn no_color_wins() {
     };
     assert!(colored("") && !colored("1"));
 }
+
+#[test]
+fn check_looks_at_later_frames_and_at_what_the_renderer_would_refuse() {
+    let shrinking = "animation { frames: 10 }\nview { width: 0.9 - time }\ndraw julia of z^2";
+    let (status, _, said) = check(&["--short"], shrinking);
+    assert!(status == Some(1) && said.contains("but it is 0 (in frame 9)"), "{said}");
+    assert_eq!(check(&["--frame", "8"], shrinking).0, Some(0));
+    let fine =
+        "lsystem line { axiom: F }\ntrap hair = line { thickness: 1e-9 }\ndraw julia of z^2 { in hair: red }";
+    assert!(compile_text(fine).scene.is_some() && check(&[], fine).2.contains("error[limit]"));
+}

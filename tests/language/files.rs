@@ -18,37 +18,55 @@ fn center(compilation: Compilation) -> f64 {
 
 #[test]
 fn a_param_replaces_that_of_a_used_file() {
-    let base = ("lib/base.frac", "param a = 1\nparam b = 2\nlet sum = a + b\nview { center: 99 }\ndraw julia of z");
-    let (left, right) = (("lib/left.frac", "use \"base.frac\""), ("lib/right.frac", "use \"./base.frac\"\nparam b = 20"));
-    let main = ("main.frac", "use \"lib/left.frac\"\nuse \"lib\\right.frac\"\nparam a = 100\nview { center: sum }");
+    let base =
+        ("lib/base.frac", "param a = 1\nparam b = 2\nlet sum = a + b\nview { center: 99 }\ndraw julia of z");
+    let (left, right) =
+        (("lib/left.frac", "use \"base.frac\""), ("lib/right.frac", "use \"./base.frac\"\nparam b = 20"));
+    let main =
+        ("main.frac", "use \"lib/left.frac\"\nuse \"lib\\right.frac\"\nparam a = 100\nview { center: sum }");
     assert_eq!(center(with_files(&[main, left, right, base])), 120.0);
     assert!(sound(with_files(&[main, left, right, base])).layers.is_empty());
 }
 
 #[test]
 fn any_other_clash_is_an_error() {
-    assert_reports(with_files(&[("a", "use \"b\"\nparam k = 1"), ("b", "let k = 2")]), "a:2:7: error[duplicate]");
-    assert_reports(with_files(&[("a", "use \"b\"\nuse \"c\""), ("b", "param k = 1"), ("c", "param k = 2")]), "error[duplicate]");
+    assert_reports(
+        with_files(&[("a", "use \"b\"\nparam k = 1"), ("b", "let k = 2")]),
+        "a:2:7: error[duplicate]",
+    );
+    assert_reports(
+        with_files(&[("a", "use \"b\"\nuse \"c\""), ("b", "param k = 1"), ("c", "param k = 2")]),
+        "error[duplicate]",
+    );
     assert_reports(with_files(&[("a", "use \"b\""), ("b", "use \"a\"")]), "b:1:5: error[cycle]");
 }
 
 #[test]
 fn a_mistake_is_reported_in_the_file_that_has_it() {
-    assert_reports(with_files(&[("a", "use \"b\"\nview { center: k }"), ("b", "\nlet k = 1 + q")]), "b:2:13: error[unknown-name]");
+    assert_reports(
+        with_files(&[("a", "use \"b\"\nview { center: k }"), ("b", "\nlet k = 1 + q")]),
+        "b:2:13: error[unknown-name]",
+    );
 }
 
 #[test]
 fn set_replaces_a_param_and_takes_the_blame() {
     let text = "param α₀ = 1\nlet k = 2\nview { center: α₀ + k, width: α₀ }";
     let set = |name: &str, value: &str| {
-        compile_files(&[("s", text)], &Settings { overrides: vec![(name.into(), value.into())], ..Settings::default() })
+        compile_files(
+            &[("s", text)],
+            &Settings { overrides: vec![(name.into(), value.into())], ..Settings::default() },
+        )
     };
     assert_eq!(center(set("alpha0", "3k")), 8.0);
     assert_eq!(set("α0", "1/4").parameters[0].value.unwrap().re, 0.25);
     assert_reports(set("α₀", "1 +"), "--set:1:6: error[syntax]");
     assert_reports(set("α₀", "-2"), "--set:1:4: error[value]: `width` must be above 0");
     assert_reports(set("α₀", "red"), "--set:1:4: error[type]");
-    assert_reports(set("beta", "1"), "--set:1:1: error[unknown-name]: the scene has no `param beta` (it has `α₀`)");
+    assert_reports(
+        set("beta", "1"),
+        "--set:1:1: error[unknown-name]: the scene has no `param beta` (it has `α₀`)",
+    );
     assert_reports(set("k", "1"), "replaces only what is declared with `param`");
 }
 
@@ -80,7 +98,12 @@ fn every_way_of_saving_gives_the_clean_scene() {
         commented(&encoding_rs::WINDOWS_1252.encode("café, 30° – €").0),
         commented(&encoding_rs::GB18030.encode("曼德博集合 𠀀").0),
         CLEAN.chars().map(full_width).collect::<String>().into_bytes(),
-        CLEAN.replace("z^2", "𝑧²\u{200B}").replace('-', "−").replace(' ', "\u{A0}").replace(">=", "≥").into_bytes(),
+        CLEAN
+            .replace("z^2", "𝑧²\u{200B}")
+            .replace('-', "−")
+            .replace(' ', "\u{A0}")
+            .replace(">=", "≥")
+            .into_bytes(),
     ];
     let clean = meaning(&scene(CLEAN));
     for (number, bytes) in variants.iter().enumerate() {
@@ -91,8 +114,12 @@ fn every_way_of_saving_gives_the_clean_scene() {
 
 #[test]
 fn a_code_page_outside_a_comment_is_named_as_the_cause() {
-    assert_reports(compile_bytes(&encoding_rs::WINDOWS_1252.encode("view { rotate: 30° }").0), "1:18: error[encoding]");
+    assert_reports(
+        compile_bytes(&encoding_rs::WINDOWS_1252.encode("view { rotate: 30° }").0),
+        "1:18: error[encoding]",
+    );
     assert_reports(compile_bytes(&encoding_rs::GB18030.encode("param α = 1").0), "error[encoding]");
+    assert_reports(compile_bytes(b"// a comment with a \0 in it"), "1:21: error[encoding]");
     assert_reports(compile_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), "error[encoding]");
 }
 
@@ -106,10 +133,25 @@ fn only_regular_files_inside_the_root_are_read() {
     std::fs::write(inside.join("图 1.frac"), "let a = 1").unwrap();
     std::os::unix::fs::symlink("../outside.frac", inside.join("link.frac")).unwrap();
     assert!(Command::new("mkfifo").arg(inside.join("pipe")).status().unwrap().success());
-    for (used, expected) in [("图 1.frac", ""), ("../outside.frac", "outside"), ("link.frac", "outside"), ("../absent", "outside"), ("pipe", "not a regular"), ("folder", "not a regular")] {
+    for (used, expected) in [
+        ("图 1.frac", ""),
+        ("../outside.frac", "outside"),
+        ("link.frac", "outside"),
+        ("../absent", "outside"),
+        ("pipe", "not a regular"),
+        ("folder", "not a regular"),
+    ] {
         std::fs::write(inside.join("S.FRAC"), format!("use \"{used}\"")).unwrap();
-        let output = Command::new(FRACC).current_dir(&inside).args(["check", "S.FRAC", "--root", "."]).output().unwrap();
+        let output = Command::new(FRACC)
+            .current_dir(&inside)
+            .args(["check", "S.FRAC", "--root", "."])
+            .output()
+            .unwrap();
         let said = String::from_utf8_lossy(&output.stderr);
-        assert!(said.contains(&format!("it is {expected}")) != expected.is_empty() && output.status.success() == expected.is_empty(), "{used}: {said}");
+        assert!(
+            said.contains(&format!("it is {expected}")) != expected.is_empty()
+                && output.status.success() == expected.is_empty(),
+            "{used}: {said}"
+        );
     }
 }

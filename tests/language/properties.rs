@@ -2,6 +2,7 @@
 
 use fracc::cli::report;
 use fracc::format::format;
+use fracc::kernel::Backend;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -41,6 +42,19 @@ proptest! {
         prop_assert_eq!(meaning(&scene(&formatted)), meaning(&scene(&text)));
         for comment in ["// note", "/* ⋯ */", "/* two\n lines */"] {
             prop_assert_eq!(formatted.matches(comment).count(), text.matches(comment).count());
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(32))]
+
+    #[test]
+    fn any_scene_renders_the_same_on_every_back_end(text in generate::scene()) {
+        let scene = scene(&text);
+        let plain = pixels(&scene, Backend::Scalar);
+        for backend in Backend::available() {
+            prop_assert!(pixels(&scene, backend) == plain, "{}", backend.name());
         }
     }
 }

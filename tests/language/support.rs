@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use fracc::cli::report;
 use fracc::compile::{Compilation, Settings, compile};
 use fracc::ir::{Complex, Content, Orbits, Scene};
+use fracc::kernel::Backend;
+use fracc::render::{Cache, Control, Options, Renderer};
 use fracc::source::Memory;
 
 pub const FRACC: &str = env!("CARGO_BIN_EXE_fracc");
@@ -17,7 +19,9 @@ pub fn in_project(path: &str) -> PathBuf {
 pub fn files_under(folder: &Path, ending: &str) -> Vec<PathBuf> {
     let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
-    let found = paths.into_iter().flat_map(|path| if path.is_dir() { files_under(&path, ending) } else { vec![path] });
+    let found = paths
+        .into_iter()
+        .flat_map(|path| if path.is_dir() { files_under(&path, ending) } else { vec![path] });
     found.filter(|path| path.extension().is_some_and(|found| found == ending)).collect()
 }
 
@@ -62,14 +66,20 @@ pub fn value(formula: &str) -> Complex {
 
 #[track_caller]
 pub fn assert_near(found: Complex, re: f64, im: f64, tolerance: f64) {
-    assert!((found.re - re).abs() <= tolerance && (found.im - im).abs() <= tolerance, "{found} is not {re} + {im}i");
+    assert!(
+        (found.re - re).abs() <= tolerance && (found.im - im).abs() <= tolerance,
+        "{found} is not {re} + {im}i"
+    );
 }
 
 /// The scene has just one diagnostic, and its one-line form holds `expected`.
 #[track_caller]
 pub fn assert_reports(compilation: Compilation, expected: &str) {
     let messages = messages(&compilation);
-    assert!(messages.contains(expected) && compilation.diagnostics.len() == 1, "expected {expected}, got:\n{messages}");
+    assert!(
+        messages.contains(expected) && compilation.diagnostics.len() == 1,
+        "expected {expected}, got:\n{messages}"
+    );
 }
 
 /// Everything about a scene but the places in its text.
@@ -77,5 +87,13 @@ pub fn meaning(scene: &Scene) -> String {
     let Scene { graph, image, view, animation, layers } = scene;
     let graph = format!("{graph:?}");
     let text = format!("{image:?}{view:?}{animation:?}{layers:?}{}", graph.split("handles").next().unwrap());
-    text.split("Span {").map(|part| part.split_once('}').filter(|_| part.starts_with(" file")).map_or(part, |split| split.1)).collect()
+    text.split("Span {")
+        .map(|part| part.split_once('}').filter(|_| part.starts_with(" file")).map_or(part, |split| split.1))
+        .collect()
+}
+
+pub fn pixels(scene: &Scene, backend: Backend) -> Vec<u8> {
+    let options = Options { backend, ..Options::default() };
+    let renderer = Renderer::new(scene, &options, &Cache::default(), &Control::default()).unwrap();
+    renderer.picture().unwrap().0.pixels
 }

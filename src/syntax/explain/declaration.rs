@@ -142,6 +142,10 @@ fn value_and_block(piece: Piece, keyword: Keyword) -> Diagnostic {
                 .error(Code::Syntax, 0..colors.len(), "a list of colours goes in square brackets")
                 .write(format!("[{colors}]"))
         }
+        None if keyword == Keyword::Draw && read > 0 && piece.text[next..].starts_with(", ") => {
+            let error = piece.error(Code::Syntax, next..next + 1, "a layer's settings go in braces after it");
+            error.help("for example `draw julia of z^2 + c { c: 0.3, iterations: 500 }`")
+        }
         None => formula(piece, "the formula"),
     }
 }

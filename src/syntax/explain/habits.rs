@@ -108,6 +108,7 @@ pub(super) fn at(piece: Piece, at: usize) -> Option<Diagnostic> {
         '%' => error(1, "`%` is not an operator").help("write `mod(a, b)` for a remainder"),
         '$' => error(1, "a formula needs no dollar signs").help("remove them"),
         '√' => error(first.len_utf8(), "`√` is written as a function").help("write `sqrt(…)`"),
+        '±' => error(first.len_utf8(), "`±` is not an operator").help("a range is written with both ends, as in `-3..3`"),
         '∞' => error(first.len_utf8(), "`∞` is not a number").help("write a large number, such as `1e100`"),
         '\'' if before.ends_with(char::is_alphanumeric) => error(1, "a derivative is not written with `'`")
             .help("write `newton(F)`, and the compiler takes the derivative"),

@@ -17,6 +17,8 @@ use crate::kernel::Backend;
 /// Cells in a thickness. Growing by three cells then reaches from 0.75 to 1.49 thicknesses, wherever in
 /// their cells the two points lie.
 const GROWTH: usize = 3;
+/// Cells between the points that stand for an attractor. The growth more than closes the gaps.
+const SPACING: f64 = 1.5;
 /// The side of the squares in which an attractor is worked out.
 const TILE: usize = 512;
 /// Points that stand for an attractor which can be found only by the chaos game.
@@ -214,7 +216,7 @@ impl Mask {
                 for (exact, placement) in attractors {
                     let piece = to_tile.after(placement);
                     if exact.enclosure(&piece).meets(tile.bounds()) {
-                        exact.cover(&piece, 1.0, &mut tile);
+                        exact.cover(&piece, SPACING, &mut tile);
                         is_touched = true;
                     }
                 }

@@ -3,7 +3,6 @@
 use fracc::diagnostic::Code;
 use fracc::ir::Content;
 use fracc::ir::ifs::{Ifs, Maps};
-use fracc::render::{Cache, Control, Error, Options, Renderer};
 
 use crate::support::{FERN, Pixels, TRIANGLE, assert_near, bounds, render, scene};
 
@@ -124,10 +123,13 @@ fn heavy_overlap_neither_hangs_nor_leaves_holes() {
 
 #[test]
 fn a_view_past_double_precision_is_refused() {
-    let scene = scene(&format!("{TRIANGLE}view {{ center: 1, width: 1e-20 }}\ndraw triangle"));
-    let (options, cache, control) = (Options::default(), Cache::default(), Control::default());
-    let outcome = Renderer::new(&scene, &options, &cache, &control).and_then(|renderer| renderer.picture());
-    assert!(matches!(outcome, Err(Error::Refused(refusal)) if refusal.code == Code::Depth));
+    let is_refused = |system: &str, center: u32| {
+        let scene = scene(&format!("{system}view {{ center: {center}, width: 1e-20 }}\ndraw triangle"));
+        fracc::render::check(&scene).iter().any(|refusal| refusal.code == Code::Depth)
+    };
+    assert!(is_refused(TRIANGLE, 1));
+    assert!(is_refused(&TRIANGLE.replace("|0|0|", "|-1|0|"), 0));
+    assert!(!is_refused(TRIANGLE, 0));
 }
 
 #[test]

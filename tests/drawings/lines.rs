@@ -84,3 +84,10 @@ fn a_speck_drawn_as_one_stroke_looks_like_all_its_segments() {
     assert!(quick.inked() > 0.05);
     assert!(quick.rgb.iter().zip(&whole.rgb).all(|(a, b)| a[0].abs_diff(b[0]) < 40));
 }
+
+#[test]
+fn the_most_generations_fit_on_a_workers_stack() {
+    let picture =
+        draw("axiom: A(1), A(s) -> F(0.04) A(s + 1)", "generations: 1000, width: 2, stroke: viridis(t)");
+    assert_eq!([49, 52].map(|x| picture.at(x, 10) == WHITE), [false, true]);
+}

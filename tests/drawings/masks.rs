@@ -35,18 +35,21 @@ fn the_scaled_fern_has_its_published_reach() {
 }
 
 #[test]
-fn everything_within_half_the_thickness_of_the_fern_is_caught() {
-    let (graph, fern) = part(&format!("{FERN}draw fern"));
-    let (Part::Attractor { ifs, .. }, scale) = (&fern, direction(20.0) * 0.1) else { panic!() };
-    let mask = Mask::of(&graph, &[scaled(&fern, scale)], 0.001, &|| false);
-    let (mut angle, mut missed) = (0.0, 0);
-    for round in 0..4 {
-        Game::new(&graph, ifs, 1, Backend::Scalar).play(round, 1 << 18, |point, _| {
-            angle += 137.5;
-            missed += u32::from(!mask.holds(point * scale + direction(angle) * 0.0005));
-        });
+fn everything_within_half_the_thickness_of_an_attractor_is_caught() {
+    let dust = "ifs fern {\n|x|y|ratio|\n|0|0|.3|\n|9|1|.35|\n|2|8|.2|\n}\n";
+    for system in [FERN, dust] {
+        let (graph, part) = part(&format!("{system}draw fern"));
+        let (Part::Attractor { ifs, .. }, scale) = (&part, direction(20.0) * 0.1) else { panic!() };
+        let mask = Mask::of(&graph, &[scaled(&part, scale)], 0.001, &|| false);
+        let (mut angle, mut missed) = (0.0, 0);
+        for round in 0..4 {
+            Game::new(&graph, ifs, 1, Backend::Scalar).play(round, 1 << 18, |point, _| {
+                angle += 137.5;
+                missed += u32::from(!mask.holds(point * scale + direction(angle) * 0.0005));
+            });
+        }
+        assert_eq!(missed, 0, "{system}");
     }
-    assert_eq!(missed, 0);
 }
 
 #[test]

@@ -81,7 +81,7 @@ fn attractor(graph: &Graph, attractor: &Attractor) -> Value {
         "method": if is_exact { "exact" } else { "chaos game" },
         "points": attractor.points,
         "maps": ifs.weights.iter().enumerate().map(map).collect::<Vec<_>>(),
-        "bounds": ifs::bounds(graph, ifs).map(|bounds| sides(bounds, 9)),
+        "bounds": ifs::bounds(graph, ifs).map(|bounds| sides(bounds, 8)),
         "similarity_dimension": dimension::similarity_of_attractor(ifs).map(|value| rounded(value, 9)),
         "box_dimension": dimension::box_of_attractor(graph, ifs).map(|value| rounded(value, 3)),
     })

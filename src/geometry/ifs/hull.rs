@@ -33,22 +33,23 @@ impl Hull {
 /// Starts from the fixed points, and takes in the images of corners until all lie within a tolerance.
 /// Where that is slow, as for a hull that is nearly round, the tolerance is widened.
 fn grow(maps: &[Affine]) -> Option<(Vec<Complex>, f64)> {
-    const WORK: usize = 400_000;
+    const WORK: usize = 100_000;
     let mut corners = convex(maps.iter().map(Affine::fixed_point).collect::<Option<_>>()?);
     let bounds = Bounds::around(corners.iter().copied());
-    let mut tolerance = 1e-11 * bounds.longer_side() + 1e-15 * length(bounds.center()) + 1e-100;
+    let mut tolerance = 1e-10 * bounds.longer_side() + 1e-15 * length(bounds.center()) + 1e-100;
     let (mut fresh, mut work) = (corners.clone(), 0);
     while !fresh.is_empty() {
+        let rightmost = (0..corners.len()).max_by(|&a, &b| in_order(&corners[a], &corners[b]))?;
         let mut outside = Vec::new();
         for image in fresh.iter().flat_map(|&corner| maps.iter().map(move |map| map.apply(corner))) {
             if !(image.norm_sqr() + tolerance).is_finite() {
                 return None;
             }
-            if is_outside(&corners, image, tolerance) {
+            if is_outside(&corners, rightmost, image, tolerance) {
                 outside.push(image);
             }
         }
-        work += (fresh.len() * maps.len()).min(64) * corners.len() + 64;
+        work += fresh.len() * maps.len() + corners.len() + 16;
         if work > WORK || corners.len() > 1000 {
             (tolerance, work) = (tolerance * 10.0, 0);
         }
@@ -64,14 +65,20 @@ fn in_order(a: &Complex, b: &Complex) -> std::cmp::Ordering {
     a.re.total_cmp(&b.re).then(a.im.total_cmp(&b.im))
 }
 
-fn is_outside(corners: &[Complex], point: Complex, tolerance: f64) -> bool {
-    let edges = || corners.iter().zip(corners[1..].iter().chain(&corners[..1]));
-    let is_near = |(&from, &to): (&Complex, &Complex)| {
+/// Looks only at the edges below and above the point. `corners` begin with the leftmost, and `rightmost` is
+/// where they turn back.
+fn is_outside(corners: &[Complex], rightmost: usize, point: Complex, tolerance: f64) -> bool {
+    let below = corners[1..rightmost.max(1)].partition_point(|corner| corner.re <= point.re);
+    let above = rightmost + corners[rightmost + 1..].partition_point(|corner| corner.re >= point.re);
+    let edges = [below, above].map(|start| (corners[start], *corners.get(start + 1).unwrap_or(&corners[0])));
+    let is_near = |&(from, to): &(Complex, Complex)| {
         let along = (dot(point - from, to - from) / (to - from).norm_sqr()).clamp(0.0, 1.0);
         let nearest = if from == to { from } else { from + (to - from) * along };
         (point - nearest).norm_sqr() <= tolerance * tolerance
     };
-    !edges().all(|(from, to)| cross(to - from, point - from) > 0.0) && !edges().any(is_near)
+    let is_within = (corners[0].re..=corners[rightmost].re).contains(&point.re)
+        && edges.iter().all(|(from, to)| cross(to - from, point - from) > 0.0);
+    !is_within && !edges.iter().any(is_near)
 }
 
 /// Andrew's monotone chain.

@@ -3,14 +3,16 @@
 //! Flattening an attractor piles its pieces on top of each other. Along the line it is easy to see which
 //! of them have nothing to add.
 
-use super::Exact;
 use super::cover::span;
+use super::{Exact, net};
 use crate::geometry::grid::touched;
 use crate::geometry::{Bounds, Grid, dot};
 use crate::ir::Complex;
 use crate::ir::ifs::Affine;
 
 const BINS_IN_A_CELL: f64 = 1.5;
+/// A net stands in for a piece of up to this many bins.
+const SMALL: f64 = 24.0;
 
 /// Marks the cells of a piece that lies along `axis`, `offset` to the left of the origin. Returns the work done.
 pub fn cover(exact: &Exact, piece: &Affine, axis: Complex, offset: f64, grid: &mut Grid) -> usize {
@@ -28,7 +30,10 @@ pub fn cover(exact: &Exact, piece: &Affine, axis: Complex, offset: f64, grid: &m
         if bins.is_full(Bounds { xmin: low, xmax: high, ymin: 0.0, ymax: 0.0 }) {
             continue;
         }
-        if high - low < 1.0 || visits + waiting.len() > 4096 + 64 * count {
+        let size = exact.size(&piece);
+        if let Some(net) = (size <= SMALL).then(|| exact.nets.get(&exact.hull, size)).flatten() {
+            net::stamp(net, &exact.hull, &piece, &mut bins);
+        } else if visits + waiting.len() > 4096 + 16 * count {
             bins.mark_run(0, touched(low, high, count));
         } else {
             waiting.extend(exact.maps.iter().map(|map| piece.after(map)));
@@ -37,5 +42,5 @@ pub fn cover(exact: &Exact, piece: &Affine, axis: Complex, offset: f64, grid: &m
     for bin in (0..count).filter(|bin| bins.row(0)[bin / 64] >> (bin % 64) & 1 == 1) {
         grid.mark_point(Complex::new(start + (bin as f64 + 0.5) / BINS_IN_A_CELL, offset) * axis);
     }
-    16 * visits + count
+    32 * visits + count
 }

@@ -7,10 +7,11 @@ use crate::ir::ifs::Affine;
 
 /// Pieces of up to this many pixels across are not divided.
 const SMALL: f64 = 24.0;
-/// When there are more pieces than this, some are dropped and the others take on their mass.
-const CROWD: usize = 2048;
-/// The most pieces looked at for one area.
-const WORK: usize = 400_000;
+/// Pieces kept for each pixel along a square's side. Where there are more, some are dropped and the others
+/// take on their mass.
+const CROWD: usize = 16;
+/// Pieces looked at, for each one that is kept.
+const WORK: usize = 200;
 const SAMPLE_POINTS: u32 = 4096;
 
 /// The measure that an attractor's weights leave unchanged.
@@ -21,7 +22,8 @@ pub struct Measure<'a> {
 }
 
 impl Exact {
-    /// Points that are spread as the weights say, more evenly than by chance. So are the first few of them.
+    /// Points that are spread as the weights say, more evenly than by chance. So is each half of them, each
+    /// quarter, and so on.
     pub fn stratified_sample(&self) -> Vec<Complex> {
         let point = |number: u32| {
             let mut share = (f64::from(number.reverse_bits()) + 0.5) / (1_u64 << 32) as f64;
@@ -52,14 +54,15 @@ impl Measure<'_> {
     /// The mass in each pixel of a square, row by row. `root` places the attractor in the square's coordinates.
     pub fn masses(&self, root: &Affine, side: usize) -> Vec<f64> {
         let (area, mut masses) = (Bounds::sized(side as f64, side as f64), vec![0.0; side * side]);
-        let pieces = self.pieces(root, area);
-        let total: f64 = pieces.iter().map(|(_, mass)| mass).sum();
-        for (piece, mass) in &pieces {
+        let pieces = self.pieces(root, area, CROWD * side);
+        let (total, points) = (pieces.iter().map(|(_, mass)| mass).sum::<f64>(), (32 * side * side) as f64);
+        for (number, (piece, mass)) in pieces.iter().enumerate() {
             // A light piece may be alone in its pixels, so it gets points by its size too.
             let size = self.exact.size(piece);
-            let wanted = (2.0 * size * size).max(mass / total * (32 * side * side) as f64);
+            let wanted = (2.0 * size * size).min(points / pieces.len() as f64).max(mass / total * points);
             let count = (wanted as usize).clamp(1, self.sample.len()).next_power_of_two();
-            for point in self.sample[..count].iter().map(|&point| piece.apply(point)) {
+            let part = &self.sample[number * count % self.sample.len()..][..count];
+            for point in part.iter().map(|&point| piece.apply(point)) {
                 if area.holds(point) && point.re < area.xmax && point.im < area.ymax {
                     masses[point.im as usize * side + point.re as usize] += mass / count as f64;
                 }
@@ -70,17 +73,17 @@ impl Measure<'_> {
 
     /// Up to `count` points of the attractor, from all over an area.
     pub fn spots(&self, root: &Affine, area: Bounds, count: usize) -> Vec<Complex> {
-        let mut pieces = self.pieces(root, area);
+        let mut pieces = self.pieces(root, area, CROWD * count);
         let spread = pieces.iter().step_by(pieces.len().div_ceil(count / 2).max(1)).copied().collect();
         pieces = [spread, thinned(&pieces, count / 2)].concat();
         pieces.iter().map(|(piece, _)| piece.apply(self.sample[0])).collect()
     }
 
     /// Small pieces that meet the area, with their masses.
-    fn pieces(&self, root: &Affine, area: Bounds) -> Vec<(Affine, f64)> {
+    fn pieces(&self, root: &Affine, area: Bounds, crowd: usize) -> Vec<(Affine, f64)> {
         let exact = self.exact;
         let (mut small, mut large, mut work) = (Vec::new(), vec![(*root, 1.0)], 0);
-        while !large.is_empty() && work < WORK {
+        while !large.is_empty() && work < WORK * crowd {
             work += large.len() * exact.maps.len();
             for (parent, mass) in std::mem::take(&mut large) {
                 for (map, weight) in exact.maps.iter().zip(&exact.weights) {
@@ -91,9 +94,14 @@ impl Measure<'_> {
                     }
                 }
             }
-            large = thinned(&large, CROWD.min(WORK / 16 / exact.maps.len()));
+            // Dropping pieces makes blotches, so a crowd that is nearly small enough is left as it is.
+            let is_near = |(piece, _): &(Affine, f64)| exact.size(piece) < 3.0 * area.longer_side();
+            if large.len() > crowd && large.iter().all(is_near) {
+                break;
+            }
+            large = thinned(&large, crowd.min(WORK * crowd / 16 / exact.maps.len()).max(4));
         }
-        thinned(&[small, large].concat(), 4 * CROWD)
+        thinned(&[small, large].concat(), 4 * crowd)
     }
 }
 

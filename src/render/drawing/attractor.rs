@@ -46,8 +46,7 @@ impl Whole {
                     Complex::new(libm::floor(spot.re), libm::floor(spot.im)) - Complex::new(8.0, 8.0);
                 measure.masses(&Affine::scaling(1.0, -corner).after(&to_picture), WINDOW)
             };
-            let masses =
-                measure.spots(&to_picture, view, 128).into_par_iter().flat_map_iter(window).collect();
+            let masses = measure.spots(&to_picture, view, 64).into_par_iter().flat_map_iter(window).collect();
             let scale = DensityScale::of(masses, None);
             (sample, scale)
         });

@@ -15,7 +15,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::geometry::ifs::{self, Exact};
 use crate::geometry::lsystem::{Path, Word};
 use crate::geometry::{Bounds, cross, length};
-use crate::ir::ifs::Affine;
+use crate::ir::ifs::{Affine, Maps};
 use crate::ir::lsystem::Curve;
 use crate::ir::{Complex, Content, Layer, Scene};
 use crate::kernel::Backend;
@@ -60,7 +60,17 @@ pub fn prepare(
 /// Refuses a view whose pixels double precision cannot tell apart.
 pub fn check(layer: &Layer, frame: &Frame) -> Result<(), Diagnostic> {
     let pixel = length(frame.across).min(length(frame.down));
-    let finest = (2.0 * f64::EPSILON * length(frame.center)).max(1e-80);
+    // The shifts' rounding errors stay, except near an origin that one of the maps leaves in place.
+    let shift = match &layer.content {
+        Content::Attractor(layout) => match &layout.ifs.maps {
+            Maps::Plane(maps) => {
+                maps.iter().map(|map| length(Complex::new(map.e, map.f))).fold(f64::INFINITY, f64::min)
+            }
+            _ => 0.0,
+        },
+        _ => 0.0,
+    };
+    let finest = (8.0 * f64::EPSILON * length(frame.center).max(shift)).max(1e-80);
     if pixel >= finest {
         return Ok(());
     }

@@ -8,7 +8,7 @@ use crate::source::Span;
 const FRACTINT_COLORS: usize = 256;
 
 pub(super) fn fractint(lines: &[Line], start: Span) -> Result<Gradient, Diagnostic> {
-    let colors = lines.iter().filter(|line| begins_with_number(line)).take(FRACTINT_COLORS);
+    let colors = lines.iter().filter(|line| is_meant_as_color(line)).take(FRACTINT_COLORS);
     spread(colors.map(|line| color(line, 3)).collect::<Result<_, _>>()?, true, start)
 }
 
@@ -26,8 +26,10 @@ pub(super) fn gimp(lines: &[Line], start: Span) -> Result<Gradient, Diagnostic> 
     spread(colors.collect::<Result<_, _>>()?, false, start)
 }
 
-fn begins_with_number(line: &Line) -> bool {
-    line.text.trim_start_matches(['-', '−', '+', '.', '"']).starts_with(char::is_numeric)
+/// Skipping a mistyped colour as if it were prose would shift all that follow it.
+fn is_meant_as_color(Line { text, .. }: &Line) -> bool {
+    let numbers = text.split(|next: char| !next.is_numeric()).filter(|digits| !digits.is_empty());
+    text.starts_with(char::is_numeric) || (numbers.count() >= 3 && !text.starts_with([';', '#', '/']))
 }
 
 /// Whatever follows the last channel is a comment.

@@ -105,6 +105,7 @@ fn encodings_and_line_ends_change_nothing() {
 fn faults_point_at_their_line() {
     for (name, text, line) in [
         ("a.map", "0 0 0\n1 2\n", "1 2"),
+        ("a.map", "; of 1 2 3\nA title\n0 0 0\n-1 2 3\n", "-1 2 3"),
         ("a.map", "0 0 0.5\n", "0 0 0.5"),
         ("a.gpl", "JASC-PAL\n", "JASC-PAL"),
         ("a.ggr", "GIMP Gradient\n3\n", "3"),

@@ -17,11 +17,14 @@ const CLEAR: Rgba = [0; 4];
 const LARGE_AREA: usize = 64;
 /// The pixels that the other colours are learnt from.
 const TRAINING_PIXELS: usize = 60_000;
+const WAITING_BYTES: usize = 64 << 20;
 
 pub(super) struct Writer<W: Write> {
     encoder: gif::Encoder<W>,
     fps: Option<f64>,
     frames_written: u32,
+    /// Frames wait here until each thread has one to find a palette for.
+    waiting: Vec<Picture>,
 }
 
 impl<W: Write> Writer<W> {
@@ -31,25 +34,37 @@ impl<W: Write> Writer<W> {
         if animation.is_some() {
             encoder.set_repeat(gif::Repeat::Infinite).map_err(plain)?;
         }
-        Ok(Self { encoder, fps: animation.map(|animation| animation.fps), frames_written: 0 })
+        Ok(Self {
+            encoder,
+            fps: animation.map(|animation| animation.fps),
+            frames_written: 0,
+            waiting: Vec::new(),
+        })
     }
 
     pub fn add(&mut self, mut picture: Picture) -> io::Result<()> {
         reduce(&mut picture, false);
-        let (palette, indices) = quantize(&picture);
+        let most = rayon::current_num_threads().min(WAITING_BYTES / picture.pixels.len());
+        self.waiting.push(picture);
+        if self.waiting.len() >= most { self.write_waiting() } else { Ok(()) }
+    }
+
+    fn write_waiting(&mut self) -> io::Result<()> {
+        let frames: Vec<_> =
+            self.waiting.par_drain(..).map(|picture| (picture.layout, quantize(&picture))).collect();
+        frames.into_iter().try_for_each(|(layout, (palette, indices))| self.write(layout, &palette, indices))
+    }
+
+    fn write(&mut self, layout: Layout, palette: &[Rgba], indices: Vec<u8>) -> io::Result<()> {
         // Delays are whole hundredths, so each makes up for the rounding of those before.
         let start = |frame: u32, fps: f64| (f64::from(frame) * 100.0 / fps).round();
         let delay = |fps| start(self.frames_written + 1, fps) - start(self.frames_written, fps);
         let frame = gif::Frame {
-            width: picture.layout.width as u16,
-            height: picture.layout.height as u16,
+            width: layout.width as u16,
+            height: layout.height as u16,
             // Browsers slow a shorter delay down to a tenth of a second.
             delay: self.fps.map_or(0, |fps| delay(fps).max(2.0) as u16),
-            dispose: if picture.layout.alpha {
-                gif::DisposalMethod::Background
-            } else {
-                gif::DisposalMethod::Keep
-            },
+            dispose: if layout.alpha { gif::DisposalMethod::Background } else { gif::DisposalMethod::Keep },
             transparent: palette.iter().position(|&color| color == CLEAR).map(|index| index as u8),
             palette: Some(palette.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect()),
             buffer: indices.into(),
@@ -59,7 +74,8 @@ impl<W: Write> Writer<W> {
         self.encoder.write_frame(&frame).map_err(plain)
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    pub fn finish(mut self) -> io::Result<()> {
+        self.write_waiting()?;
         self.encoder.into_inner().map(drop).map_err(plain)
     }
 }

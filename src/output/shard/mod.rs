@@ -2,6 +2,8 @@
 
 mod file;
 mod merge;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 

@@ -4,7 +4,7 @@ use crate::output::abandon;
 
 #[cfg(unix)]
 pub fn clean_up_on_signal() {
-    use std::io::IsTerminal;
+    use std::io::{IsTerminal, Write};
 
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
@@ -16,6 +16,9 @@ pub fn clean_up_on_signal() {
         // A write past the file size limit then fails like one to a full disk.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
             let _held = abandon();
+            if std::io::stderr().is_terminal() {
+                _ = std::io::stderr().write_all(b"\r\x1b[2K"); // wipes the progress bar
+            }
             // Dying of the signal itself tells a shell to stop its loop too.
             _ = signal_hook::low_level::emulate_default_handler(signal);
             std::process::exit(128 + signal);

@@ -157,6 +157,13 @@ fn a_scene_meant_to_fail_passes_only_on_that_diagnostic() {
 }
 
 #[test]
+fn an_expected_path_counts_from_the_scene() {
+    let folder =
+        Folder::with(&[("deep/a.frac", "use \"gone.frac\" // error[file] 1:5: cannot read `gone.frac`")]);
+    folder.run("test").ok();
+}
+
+#[test]
 fn libraries_orphans_and_filters() {
     let folder = accepted();
     folder.write("lib/shared.frac", "let r = 1");

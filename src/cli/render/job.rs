@@ -43,7 +43,7 @@ impl Job<'_> {
         let options =
             Options { backend: self.backend, shard: self.shard.filter(|_| !animated), ..self.film.options() };
         self.progress.expect(numbers.len());
-        let mut totals = Totals::default();
+        let mut totals = Totals::of(self.shard);
         if animated && !numbered {
             self.movie(&numbers, &options, &mut totals)?;
             return Ok(totals);

@@ -6,16 +6,21 @@ use std::time::Duration;
 use crate::cli::film::Film;
 use crate::diagnostic::{counted, grouped};
 use crate::kernel::Backend;
-use crate::render::Stats;
+use crate::render::{Shard, Stats};
 
 /// Over all frames.
 #[derive(Default)]
 pub struct Totals {
     frames: usize,
+    shard: Option<Shard>,
     pub stats: Stats,
 }
 
 impl Totals {
+    pub fn of(shard: Option<Shard>) -> Self {
+        Self { shard, ..Self::default() }
+    }
+
     pub fn add(&mut self, frame: Stats) {
         let stats = &mut self.stats;
         stats.samples += frame.samples;
@@ -37,8 +42,12 @@ impl Totals {
         let layout = film.still_layout(&film.first.scene);
         let frames =
             film.animation.map(|_| format!(", {}", counted(self.frames, "frame"))).unwrap_or_default();
+        let share = self
+            .shard
+            .map(|shard| format!("shard {}/{} of ", shard.index + 1, shard.count))
+            .unwrap_or_default();
         format!(
-            "wrote {} ({}x{}{frames}) in {:.2} s",
+            "wrote {} ({share}{}x{}{frames}) in {:.2} s",
             path.display(),
             layout.width,
             layout.height,

@@ -1,7 +1,7 @@
 //! Comments that say which diagnostics a scene is meant to get: `// error[code] 3:14: some of its words`.
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::Sources;
+use crate::source::{FileId, Sources};
 
 #[derive(Debug, PartialEq)]
 pub struct Expectation<'a> {
@@ -57,13 +57,18 @@ fn parse<'a>(comment: &'a str, severity: Severity, rest: &'a str) -> Option<Expe
 
 impl Expectation<'_> {
     fn is_met_by(&self, diagnostic: &Diagnostic, sources: &Sources) -> bool {
+        // A path in a message counts from the scene's folder, wherever the tests are run from.
+        let main = &sources.get(FileId::MAIN).name;
+        let folder = main.trim_end_matches(|last| !std::path::is_separator(last));
+        let has_words =
+            |text: &String| text.contains(self.words) || text.replace(folder, "").contains(self.words);
         diagnostic.severity == self.severity
             && self.code.is_none_or(|code| code == diagnostic.code.name())
             && self
                 .file
                 .is_none_or(|file| sources.get(diagnostic.span.file).name.replace('\\', "/").ends_with(file))
             && sources.position(diagnostic.span) == self.position
-            && [&diagnostic.message].into_iter().chain(&diagnostic.help).any(|text| text.contains(self.words))
+            && [&diagnostic.message].into_iter().chain(&diagnostic.help).any(has_words)
     }
 }
 

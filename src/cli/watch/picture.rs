@@ -41,7 +41,8 @@ pub fn answer(session: &Session, wish: &Wish, reply: &Reply, control: &Control) 
     });
     let (size, view) = ([scene.image.width, scene.image.height], view::describe(scene, options.fit));
     send(json!({ "scene": { "size": size, "view": view, "set": set, "frame": film.numbers().start } }))?;
-    let coarsest = wish.coarseness.clamp(4, 32);
+    // Lines and points cost nearly the same at any size, so more passes would only hold the full one up.
+    let coarsest = if set.is_some() { wish.coarseness.clamp(4, 32) } else { 4 };
     for coarseness in [Some(coarsest), (coarsest >= 12).then_some(4), Some(1)].into_iter().flatten() {
         let room = [wish.room.0, wish.room.1].map(|side| side.min(LONGEST_SIDE) / coarseness);
         let (started, mut scene) = (Instant::now(), resized(scene, room));

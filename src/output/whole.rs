@@ -39,7 +39,10 @@ pub(super) fn write(out: &mut Destination, format: Format, mut picture: Picture)
         Format::WebP => webp::WebPEncoder::new_lossless(out).write_image(&pixels, width, height, color),
         Format::Tiff => tiff::TiffEncoder::new(out).write_image(&pixels, width, height, color),
         other => {
-            return Err(io::Error::other(format!("a .{} file is not a still raster picture", other.ending())));
+            return Err(io::Error::other(format!(
+                "a .{} file is not a still raster picture",
+                other.ending()
+            )));
         }
     };
     written.map_err(|error| match error {

@@ -9,7 +9,7 @@ use super::{Settings, Target};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ir::{Complex, Expr, Scene, Var};
 use crate::source::{Files, Sources, Span};
-use crate::syntax::tree::Keyword;
+use crate::syntax::tree::{Formula, Keyword};
 
 static UNCHANGED: Settings = Settings {
     overrides: Vec::new(),
@@ -118,9 +118,15 @@ impl<'a> Analysis<'a> {
 }
 
 impl Compiler<'_> {
-    /// A mistake can stop a declaration before all of its names are looked up.
+    /// Compiling never looks up a rule's parameters, and a mistake can stop it before other names.
     fn note_skipped_names(&mut self) {
         for declaration in std::mem::take(&mut self.declarations) {
+            let rules = declaration.block.iter().flat_map(|block| &block.rules);
+            let patterns =
+                rules.flat_map(|rule| rule.left.iter().chain([&rule.predecessor]).chain(&rule.right));
+            for parameter in patterns.flat_map(|module| &module.arguments).filter_map(Formula::name) {
+                self.references.insert(parameter.span, Target::Local(parameter.span));
+            }
             for formula in declaration.formulas() {
                 formula.walk(&mut |part| {
                     let is_local = |key| declaration.parameters.iter().any(|parameter| parameter.key == key);

@@ -55,7 +55,7 @@ impl Expansion<'_> {
     fn is_zero(&self, coefficient: Expr) -> bool {
         let size_of = |expr| approximate(self.graph, expr, Complex::ZERO).map_or(f64::NAN, size);
         match *self.graph.node(coefficient) {
-            Node::Number(ref number) => **number == Exact::integer(0),
+            Node::Number(ref number) => number.is_zero(),
             Node::Binary(Binary::Add | Binary::Subtract, a, _) => size_of(coefficient) <= 1e-14 * size_of(a),
             _ => false,
         }

@@ -47,7 +47,10 @@ impl Normalized {
         while let Some(&(character, origin)) = plain.get(index) {
             let end = match (character, at(index + 1)) {
                 ('/', Some('/')) if !quoted && !self.touches_word() => {
-                    (index..plain.len()).find(|&next| at(next) == Some('\n')).unwrap_or(plain.len())
+                    // Only at a line end that editors show: a legacy code page's bytes can spell the others.
+                    let is_line_end =
+                        |&(next, origin): &(char, (u32, u32))| next == '\n' && origin.1 == origin.0 + 1;
+                    plain[index..].iter().position(is_line_end).map_or(plain.len(), |length| index + length)
                 }
                 ('/', Some('*')) if !quoted => {
                     let close =

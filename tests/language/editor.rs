@@ -46,13 +46,22 @@ impl Session {
         let mut output = Vec::new();
         fracc::language_server::serve(&mut format!("{}{more}", self.input).as_bytes(), &mut output).unwrap();
         let output = String::from_utf8(output).unwrap();
-        output.split("Content-Length: ").skip(1).map(|part| serde_json::from_str(part.split_once("\r\n\r\n").unwrap().1).unwrap()).collect()
+        output
+            .split("Content-Length: ")
+            .skip(1)
+            .map(|part| serde_json::from_str(part.split_once("\r\n\r\n").unwrap().1).unwrap())
+            .collect()
     }
 
     fn ask_with(&self, method: &str, mut params: Value) -> Value {
         params["textDocument"] = json!({ "uri": self.uri });
-        (params["position"], params["range"]) = (self.cursor.clone(), json!({ "start": self.cursor, "end": self.cursor }));
-        self.replies(&frame(&json!({ "id": 1, "method": format!("textDocument/{method}"), "params": params }))).pop().unwrap()
+        (params["position"], params["range"]) =
+            (self.cursor.clone(), json!({ "start": self.cursor, "end": self.cursor }));
+        self.replies(&frame(
+            &json!({ "id": 1, "method": format!("textDocument/{method}"), "params": params }),
+        ))
+        .pop()
+        .unwrap()
     }
 
     fn ask(&self, method: &str) -> Value {
@@ -70,7 +79,11 @@ fn range(line: u32, start: u32, end: u32) -> Value {
 }
 
 fn column(list: &Value, pointer: &str) -> Vec<String> {
-    list.as_array().unwrap().iter().map(|item| item.pointer(pointer).unwrap().as_str().unwrap().to_owned()).collect()
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|item| item.pointer(pointer).unwrap().as_str().unwrap().to_owned())
+        .collect()
 }
 
 #[test]
@@ -102,7 +115,10 @@ fn completion_knows_its_block_in_a_half_typed_file() {
         ("draw ‸", "mandelbrot", "sin"),
     ] {
         let labels = column(&Session::of(text).ask("completion"), "/label");
-        assert!(labels.iter().any(|label| label == offered) && labels.iter().all(|label| label != withheld), "{text}: {labels:?}");
+        assert!(
+            labels.iter().any(|label| label == offered) && labels.iter().all(|label| label != withheld),
+            "{text}: {labels:?}"
+        );
     }
     assert_eq!(Session::of("view { // a ‸").ask("completion"), json!([]));
 }
@@ -128,9 +144,16 @@ fn names_are_followed_and_renamed_across_use() {
     std::fs::write(path("my lib.frac"), "param a₀ = 1\nmap f = z^2 + a₀c").unwrap();
     std::fs::write(path("other.frac"), "use \"my lib.frac\"\nparam a0 = 2").unwrap();
     std::fs::write(path("stranger.frac"), "// \"\nparam a0 = 3").unwrap();
-    let session = Session::at(&path("main.frac"), "use \"my lib.frac\"\nlet g(a0) = a0\nview { width: g(‸a0) }");
-    assert_eq!(session.ask("definition"), json!({ "uri": uri(&path("my lib.frac")), "range": range(0, 6, 8) }));
-    assert_eq!(column(&session.ask("references"), "/uri"), ["main.frac", "my lib.frac", "my lib.frac", "other.frac"].map(|name| uri(&path(name))));
+    let session =
+        Session::at(&path("main.frac"), "use \"my lib.frac\"\nlet g(a0) = a0\nview { width: g(‸a0) }");
+    assert_eq!(
+        session.ask("definition"),
+        json!({ "uri": uri(&path("my lib.frac")), "range": range(0, 6, 8) })
+    );
+    assert_eq!(
+        column(&session.ask("references"), "/uri"),
+        ["main.frac", "my lib.frac", "my lib.frac", "other.frac"].map(|name| uri(&path(name)))
+    );
     let changes = session.ask_with("rename", json!({ "newName": "k" }))["result"]["changes"].take();
     assert_eq!(column(&changes[uri(&path("my lib.frac"))], "/newText"), ["k", "k "]);
     assert_eq!(changes[&session.uri], json!([{ "range": range(2, 16, 18), "newText": "k" }]));
@@ -139,14 +162,31 @@ fn names_are_followed_and_renamed_across_use() {
     }
     let unsaved = json!({ "textDocument": { "uri": uri(&path("my lib.frac")), "text": "param a0 = q" } });
     let diagnostics = session.note("didOpen", unsaved).diagnostics();
-    assert_eq!((&diagnostics[0]["range"], &diagnostics[0]["code"]), (&range(0, 4, 17), &json!("unknown-name")));
+    assert_eq!(
+        (&diagnostics[0]["range"], &diagnostics[0]["code"]),
+        (&range(0, 4, 17), &json!("unknown-name"))
+    );
+}
+
+#[test]
+fn a_rules_parameter_is_renamed_in_that_rule_alone() {
+    let session = Session::of("lsystem a {\n  axiom: A(1)\n  A(s) : s > 0 -> B(‸s)\n  B(s) -> F(s)\n}");
+    let edits =
+        session.ask_with("rename", json!({ "newName": "size" }))["result"]["changes"][&session.uri].take();
+    let ranges: Vec<_> = edits.as_array().unwrap().iter().map(|edit| edit["range"].clone()).collect();
+    assert_eq!(ranges, [range(2, 4, 5), range(2, 9, 10), range(2, 20, 21)]);
 }
 
 #[test]
 fn the_whole_buffer_is_outlined_colored_and_formatted() {
     let session = Session::of("let  𝛼 = 1 /* a\nb */\nimage { background: #ff000080 }");
     assert_eq!(column(&session.ask("documentSymbol"), "/name"), ["𝛼", "image"]);
-    assert_eq!(session.ask("semanticTokens/full")["data"].as_array().unwrap()[..25], *json!([0, 0, 3, 0, 0, 0, 5, 2, 4, 3, 0, 5, 1, 2, 0, 0, 2, 4, 1, 0, 1, 0, 4, 1, 0]).as_array().unwrap());
+    assert_eq!(
+        session.ask("semanticTokens/full")["data"].as_array().unwrap()[..25],
+        *json!([0, 0, 3, 0, 0, 0, 5, 2, 4, 3, 0, 5, 1, 2, 0, 0, 2, 4, 1, 0, 1, 0, 4, 1, 0])
+            .as_array()
+            .unwrap()
+    );
     let swatch = session.ask("documentColor")[0].take();
     assert_eq!(swatch["range"], range(2, 20, 29));
     assert_eq!(session.ask_with("colorPresentation", swatch)["result"][0]["label"], "#ff000080");
@@ -188,11 +228,16 @@ proptest! {
 #[ignore = "needs nvim"]
 fn neovim_is_served() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("scene.frac"), "param  𝛼=2\ndraw mandelbrot of z^𝛼 + c { iteratons: 9 }\n").unwrap();
+    std::fs::write(
+        folder.path().join("scene.frac"),
+        "param  𝛼=2\ndraw mandelbrot of z^𝛼 + c { iteratons: 9 }\n",
+    )
+    .unwrap();
     let mut nvim = assert_cmd::Command::new("nvim");
     nvim.current_dir(folder.path()).timeout(std::time::Duration::from_secs(60)).env("FRACC", FRACC);
     nvim.envs(["XDG_CACHE_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME"].map(|name| (name, folder.path())));
-    nvim.env("SETUP", in_project("editors/neovim/frac.lua")).env("SCRIPT", in_project("tests/language/neovim.lua"));
+    nvim.env("SETUP", in_project("editors/neovim/frac.lua"))
+        .env("SCRIPT", in_project("tests/language/neovim.lua"));
     nvim.args(["--headless", "--clean", "-n", "-c", "lua dofile(vim.env.SCRIPT)"]).assert().success();
     let edited = std::fs::read_to_string(folder.path().join("scene.frac")).unwrap();
     assert_eq!(edited, "param power = 2\ndraw mandelbrot of z^power + c { iterations: 9 }\n");

@@ -97,6 +97,7 @@ fn every_way_of_saving_gives_the_clean_scene() {
         format!("{crlf}\u{1A}").into_bytes(),
         commented(&encoding_rs::WINDOWS_1252.encode("café, 30° – €").0),
         commented(&encoding_rs::GB18030.encode("曼德博集合 𠀀").0),
+        commented(b"\xC2\x85 is one character in GB18030"),
         CLEAN.chars().map(full_width).collect::<String>().into_bytes(),
         CLEAN
             .replace("z^2", "𝑧²\u{200B}")

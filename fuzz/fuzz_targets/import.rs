@@ -24,7 +24,7 @@ fn carrying(note: &[u8]) -> Vec<u8> {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for ending in ["map", "ugr", "ggr"] {
+    for ending in ["map", "ugr", "ggr", "gpl"] {
         let scene = format!("palette p = load(\"f.{ending}\")\nimage {{ background: p(0.3) }}");
         load("s.frac", &Memory::default().with("s.frac", scene).with(format!("f.{ending}"), bytes), None);
     }

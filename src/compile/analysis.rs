@@ -40,6 +40,7 @@ pub struct Symbol<'a> {
 impl<'a> Analysis<'a> {
     pub fn of(path: &Path, files: &'a dyn Files) -> Self {
         let mut compiler = Compiler::new(files, &UNCHANGED);
+        compiler.hurried = true;
         let picture = compiler.picture(path);
         let scene = picture
             .ok()

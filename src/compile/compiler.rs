@@ -53,6 +53,8 @@ pub struct Compiler<'a> {
     pub files: &'a dyn Files,
     pub settings: &'a Settings,
     pub sources: Sources,
+    /// An editor is waiting, so checks that take as long as drawing does are left out.
+    pub hurried: bool,
     pub(super) definitions: IndexMap<String, Definition>,
     /// All of them, from every file.
     pub(super) declarations: Vec<Rc<Declaration>>,
@@ -87,9 +89,10 @@ impl<'a> Compiler<'a> {
             files,
             settings,
             sources: Sources::default(),
+            hurried: false,
             definitions: IndexMap::new(),
             declarations: Vec::new(),
-working: Vec::new(),
+            working: Vec::new(),
             homes: FxHashMap::default(),
             identities: FxHashMap::default(),
             texts: FxHashMap::default(),

@@ -1,5 +1,6 @@
 //! The editor's buffers, which stand in front of the files on disk.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -54,7 +55,8 @@ impl Files for Documents {
 
 impl Documents {
     pub fn set_roots(&mut self, params: &Value) {
-        let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let folders =
+            params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
         self.roots = folders.chain([&params["rootUri"]]).filter_map(|uri| path_of(uri.as_str()?)).collect();
     }
 
@@ -73,7 +75,10 @@ impl Documents {
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{1}");
         let text = text.strip_prefix('\u{FEFF}').map(|rest| format!("\u{200B}{rest}")).unwrap_or(text);
         let path = path_of(uri).unwrap_or_else(|| uri.replace(['/', '\\'], "_").into());
-        self.by_uri.insert(uri.to_owned(), Document { identity: self.identity(&path), path, text: text.into(), version });
+        self.by_uri.insert(
+            uri.to_owned(),
+            Document { identity: self.identity(&path), path, text: text.into(), version },
+        );
     }
 
     pub fn change(&mut self, uri: &str, changes: Vec<TextDocumentContentChangeEvent>, version: Option<i64>) {
@@ -83,7 +88,11 @@ impl Documents {
                 (Some(range), Some(document)) => {
                     let lines = Lines::new(document.text.clone());
                     let (start, end) = (lines.offset(range.start), lines.offset(range.end.max(range.start)));
-                    self.set(uri, &[&lines.text[..start], &change.text, &lines.text[end..]].concat(), version);
+                    self.set(
+                        uri,
+                        &[&lines.text[..start], &change.text, &lines.text[end..]].concat(),
+                        version,
+                    );
                 }
                 (Some(_), None) => {}
             }
@@ -102,31 +111,39 @@ impl Documents {
 
     /// The changed buffer, and every other that names a file.
     pub fn affected_by(&self, changed: &str) -> impl Iterator<Item = Open<'_>> {
-        let others = self.by_uri.iter().filter(move |(uri, document)| *uri != changed && names_a_file(&document.text));
+        let others =
+            self.by_uri.iter().filter(move |(uri, document)| *uri != changed && names_a_file(&document.text));
         self.open(changed).into_iter().chain(others.filter_map(|(uri, _)| self.open(uri)))
     }
 
-    /// The scenes that might use the file at `path`: in buffers, beside it, or in the workspace.
-    pub fn possible_users(&self, path: &Path) -> Vec<PathBuf> {
-        let mut folders: Vec<_> = self.roots.iter().map(|root| (root.clone(), true)).collect();
-        folders.extend(path.parent().map(|folder| (folder.to_owned(), self.roots.is_empty())));
-        let mut scenes: Vec<_> = self.by_uri.values().map(|document| document.identity.clone()).collect();
+    /// The scenes that name any file, with their texts: in buffers, in the workspace, or beside `path`.
+    pub fn possible_users(&self, path: &Path) -> Vec<(PathBuf, Arc<str>)> {
+        let mut folders: VecDeque<_> = self.roots.iter().map(|root| (self.identity(root), true)).collect();
+        if let Some(folder) = self
+            .identity(path)
+            .parent()
+            .filter(|folder| !folders.iter().any(|root| folder.starts_with(&root.0)))
+        {
+            folders.push_front((folder.to_owned(), self.roots.is_empty()));
+        }
+        let mut scenes: IndexMap<_, _> =
+            self.by_uri.values().map(|document| (document.identity.clone(), document.text.clone())).collect();
         let mut budget = SEARCHED_ENTRIES;
-        while let Some((folder, descend)) = folders.pop() {
+        while let Some((folder, descend)) = folders.pop_front() {
             for entry in folder.read_dir().into_iter().flatten().flatten().take(budget) {
                 budget -= 1;
                 let name = entry.file_name().to_string_lossy().to_lowercase();
-                if name.ends_with(".frac") {
-                    scenes.push(self.identity(&entry.path()));
-                } else if descend && entry.file_type().is_ok_and(|kind| kind.is_dir()) && !name.starts_with('.') && name != "target" && name != "node_modules" {
-                    folders.insert(0, (entry.path(), true));
+                let skipped = name.starts_with('.') || name == "target" || name == "node_modules";
+                if name.ends_with(".frac")
+                    && let Ok(bytes) = Disk::default().read(&entry.path(), limits::TEXT_BYTES)
+                {
+                    scenes.entry(entry.path()).or_insert_with(|| decode(&bytes).text.into());
+                } else if descend && !skipped && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    folders.push_back((entry.path(), true));
                 }
             }
         }
-        scenes.sort();
-        scenes.dedup();
-        scenes.retain(|scene| self.read(scene, limits::TEXT_BYTES).is_ok_and(|bytes| names_a_file(&decode(&bytes).text)));
-        scenes
+        scenes.into_iter().filter(|(_, text)| names_a_file(text)).collect()
     }
 }
 

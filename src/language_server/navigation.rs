@@ -1,7 +1,7 @@
 //! Definitions, references and renaming, across `use` in both directions.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use lsp_server::ErrorCode;
 use lsp_types::{Range, TextEdit};
@@ -43,14 +43,23 @@ pub(super) fn definition(open: &mut Open, params: &Value) -> Answer {
 }
 
 fn occurrences_in(analysis: &Analysis, name: Span, documents: &Documents) -> Occurrences {
-    let spans: Vec<_> = analysis.references.iter().filter(|(_, target)| declaration_of(*target) == Some(name)).map(|(span, _)| *span).collect();
+    let spans: Vec<_> = analysis
+        .references
+        .iter()
+        .filter(|(_, target)| declaration_of(*target) == Some(name))
+        .map(|(span, _)| *span)
+        .collect();
     let mut found = Occurrences::new();
     for in_file in spans.chunk_by(|a, b| a.file == b.file) {
         let Some(path) = analysis.path(in_file[0]).map(|path| documents.identity(path)) else { continue };
         let lines = Lines::new(analysis.sources().get(in_file[0].file).text.clone());
         for &span in in_file {
-            let touches = lines.text[span.end as usize..].starts_with(|next: char| next.is_alphabetic() || next.is_ascii_digit());
-            found.insert((path.clone(), span.start), Occurrence { range: lines.range(span), is_declaration: span == name, touches });
+            let touches = lines.text[span.end as usize..]
+                .starts_with(|next: char| next.is_alphabetic() || next.is_ascii_digit());
+            found.insert(
+                (path.clone(), span.start),
+                Occurrence { range: lines.range(span), is_declaration: span == name, touches },
+            );
         }
     }
     found
@@ -60,32 +69,50 @@ fn occurrences_in(analysis: &Analysis, name: Span, documents: &Documents) -> Occ
 fn occurrences<'a>(open: &Open<'a>, name: Span) -> (Occurrences, Vec<Analysis<'a>>) {
     let documents = open.documents;
     let mut found = occurrences_in(&open.analysis, name, documents);
-    let (Some(symbol), Some(home)) = (open.analysis.symbols().find(|symbol| symbol.name == name), open.analysis.path(name)) else {
+    let (Some(symbol), Some(home)) =
+        (open.analysis.symbols().find(|symbol| symbol.name == name), open.analysis.path(name))
+    else {
         return (found, Vec::new());
     };
-    let others = documents.possible_users(home).into_iter().filter_map(|path| {
+    let (mut users, mut sharers) = (documents.possible_users(home), Vec::new());
+    let mut files: BTreeSet<_> = found.keys().map(|(path, _)| path.clone()).collect();
+    // A `param` that replaces another is the same name, so each scene that shares it may bring in more files.
+    while let Some(index) = users.iter().position(|(_, text)| files.iter().any(|file| names(text, file))) {
+        let (path, _) = users.swap_remove(index);
         let analysis = Analysis::of(&path, documents);
-        let name = analysis.symbols().find(|other| other.key == symbol.key)?.name;
-        Some((occurrences_in(&analysis, name, documents), analysis))
-    });
-    let (mut others, mut sharers): (Vec<_>, _) = (others.collect(), Vec::new());
-    // A `param` that replaces another is the same name, and so are those that replace the other.
-    while let Some(index) = others.iter().position(|(theirs, _)| theirs.keys().any(|place| found.contains_key(place))) {
-        let (theirs, analysis) = others.swap_remove(index);
-        for (place, occurrence) in theirs {
-            let is_declaration = occurrence.is_declaration;
-            found.entry(place).or_insert(occurrence).is_declaration |= is_declaration;
+        let Some(name) = analysis.symbols().find(|other| other.key == symbol.key).map(|other| other.name)
+        else {
+            continue;
+        };
+        let theirs = occurrences_in(&analysis, name, documents);
+        if theirs.keys().any(|place| found.contains_key(place)) {
+            files.extend(theirs.keys().map(|(path, _)| path.clone()).chain([path]));
+            for (place, occurrence) in theirs {
+                let is_declaration = occurrence.is_declaration;
+                found.entry(place).or_insert(occurrence).is_declaration |= is_declaration;
+            }
+            sharers.push(analysis);
         }
-        sharers.push(analysis);
     }
     (found, sharers)
 }
 
+fn names(text: &str, file: &Path) -> bool {
+    file.file_name().is_some_and(|name| text.contains(&*name.to_string_lossy()))
+}
+
 pub(super) fn references(open: &mut Open, params: &Value) -> Answer {
-    let Some(name) = open.reference_at(params)?.and_then(|(_, target)| declaration_of(target)) else { return Ok(Value::Null) };
+    let Some(name) = open.reference_at(params)?.and_then(|(_, target)| declaration_of(target)) else {
+        return Ok(Value::Null);
+    };
     let with_declaration = field(params, "/context/includeDeclaration").unwrap_or(true);
-    let found = occurrences(open, name).0.into_iter().filter(|(_, occurrence)| with_declaration || !occurrence.is_declaration);
-    Ok(found.map(|((path, _), occurrence)| json!({ "uri": open.documents.uri(&path), "range": occurrence.range })).collect())
+    let found = occurrences(open, name)
+        .0
+        .into_iter()
+        .filter(|(_, occurrence)| with_declaration || !occurrence.is_declaration);
+    Ok(found
+        .map(|((path, _), occurrence)| json!({ "uri": open.documents.uri(&path), "range": occurrence.range }))
+        .collect())
 }
 
 fn refuse<T>(message: String) -> Result<T, Refusal> {
@@ -111,7 +138,12 @@ pub(super) fn rename(open: &mut Open, params: &Value) -> Answer {
     let ((old, name), new) = (renamed(open, params)?, field::<String>(params, "/newName")?);
     let (new, old) = (new.trim(), canonical(open.analysis.sources().text(old)));
     let formula = parse_formula(new, FileId::MAIN).ok();
-    let Some(key) = formula.as_ref().and_then(|formula| formula.name()).filter(|name| name.span.range().len() == new.len()).map(|name| &name.key) else {
+    let Some(key) = formula
+        .as_ref()
+        .and_then(|formula| formula.name())
+        .filter(|name| name.span.range().len() == new.len())
+        .map(|name| &name.key)
+    else {
         return refuse(format!("`{new}` is not a name"));
     };
     let (found, sharers) = occurrences(open, name);
@@ -119,13 +151,19 @@ pub(super) fn rename(open: &mut Open, params: &Value) -> Answer {
         let mut names = analysis.references.iter().filter(|(_, target)| !matches!(target, Target::Key(_)));
         names.any(|(span, _)| canonical(analysis.sources().text(*span)) == *key)
     };
-    let reserved = Variable::named(key).is_some() || Keyword::from_word(key).is_some() || matches!(key.as_str(), "i" | "time");
+    let reserved = Variable::named(key).is_some()
+        || Keyword::from_word(key).is_some()
+        || matches!(key.as_str(), "i" | "time");
     if *key != old && (reserved || mentions(&open.analysis) || sharers.iter().any(mentions)) {
         return refuse(format!("`{new}` has a meaning already"));
     }
     let mut changes = BTreeMap::<String, Vec<TextEdit>>::new();
     for ((path, _), occurrence) in found {
-        let text = if occurrence.touches && !new.ends_with(|last| ('₀'..='₉').contains(&last)) { format!("{new} ") } else { new.to_owned() };
+        let text = if occurrence.touches && !new.ends_with(|last| ('₀'..='₉').contains(&last)) {
+            format!("{new} ")
+        } else {
+            new.to_owned()
+        };
         changes.entry(open.documents.uri(&path)).or_default().push(TextEdit::new(occurrence.range, text));
     }
     Ok(json!({ "changes": changes }))

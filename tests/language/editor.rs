@@ -142,7 +142,8 @@ fn names_are_followed_and_renamed_across_use() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name| folder.path().canonicalize().unwrap().join(name);
     std::fs::write(path("my lib.frac"), "param a₀ = 1\nmap f = z^2 + a₀c").unwrap();
-    std::fs::write(path("other.frac"), "use \"my lib.frac\"\nparam a0 = 2").unwrap();
+    std::fs::write(path("between.frac"), "use \"my lib.frac\"").unwrap();
+    std::fs::write(path("other.frac"), "use \"between.frac\"\nparam a0 = 2").unwrap();
     std::fs::write(path("stranger.frac"), "// \"\nparam a0 = 3").unwrap();
     let session =
         Session::at(&path("main.frac"), "use \"my lib.frac\"\nlet g(a0) = a0\nview { width: g(‸a0) }");

@@ -22,7 +22,7 @@ pub struct Definition {
     /// `None` until it is worked out, and always for a function.
     pub value: Option<Checked<Value>>,
     pub used: bool,
-    /// It is a function whose body has been worked out.
+    /// It is a function whose body has been checked.
     pub called: bool,
 }
 
@@ -212,18 +212,27 @@ impl Compiler<'_> {
             }
         }
         for index in 0..self.definitions.len() {
-            let Definition { declaration, called, .. } = &self.definitions[index];
-            if !called && !declaration.parameters.is_empty() {
-                let declaration = declaration.clone();
-                let anything = Value::Truth(self.graph.truth(true));
-                let locals: Vec<_> =
-                    declaration.parameters.iter().map(|name| (name.clone(), anything.clone())).collect();
-                self.check_names(
-                    declaration.value.as_slice(),
-                    Context { locals: &locals, ..Context::CONSTANT },
-                );
-            }
+            self.check_uncalled(index, self.definitions[index].name.span);
         }
+    }
+
+    /// Without arguments, a function can be checked only for its names and for cycles.
+    fn check_uncalled(&mut self, index: usize, used_at: Span) {
+        let definition = &self.definitions[index];
+        if definition.called || !definition.is_function() {
+            return;
+        }
+        let (declaration, anything) = (definition.declaration.clone(), Value::Truth(self.graph.truth(true)));
+        let locals: Vec<_> =
+            declaration.parameters.iter().map(|name| (name.clone(), anything.clone())).collect();
+        _ = self.within(index, used_at, |compiler| {
+            let context = Context { locals: &locals, ..Context::CONSTANT };
+            for (callee, span) in compiler.check_names(declaration.value.as_slice(), context) {
+                stacker::maybe_grow(128 << 10, 2 << 20, || compiler.check_uncalled(callee, span));
+            }
+            Ok(())
+        });
+        self.definitions[index].called = true;
     }
 
     /// After an error some uses have not been seen, so nothing is said then.

@@ -170,6 +170,10 @@ impl Compiler<'_> {
             return self.fail(error.write(format!("({inside})")));
         };
         let position = self.evaluate(position, context)?;
+        if matches!(position.value, Value::Number(number) if !self.graph.is_constant(number.expr)) {
+            let error = Diagnostic::error(Code::Unavailable, position.span, "an index must be a constant");
+            return self.fail(error.help("a palette picks a colour by a number, as `palette p { 0: red, 1: green, 2: blue }` and `p(root)` do"));
+        }
         let number = self.as_whole(&position, "an index", 0..=u32::MAX.into())?;
         match items.get(number as usize) {
             Some(item) => Ok(item.value.clone()),

@@ -22,7 +22,13 @@ impl Compiler<'_> {
     pub(super) fn map(&mut self, formula: &Formula, entries: &Entries, inherited: Branch) -> Checked<Number> {
         let own = entries.read("principal_angle", |range| self.principal_angle(range));
         let branch = own.ok().flatten().unwrap_or(inherited);
-        let map = self.number(formula, Context { branch, ..Context::of(Place::Map) })?;
+        let context = Context { branch, ..Context::of(Place::Map) };
+        // A map's name alone is that map, even if it is `step`.
+        let named = formula.name().filter(|_| self.is_map(formula) && self.working.is_empty());
+        let map = match named.and_then(|name| Some((name, self.definitions.get_index_of(&name.key)?))) {
+            Some((name, index)) => self.named_map(index, name, context)?,
+            None => self.number(formula, context)?,
+        };
         if let (Some(entry), Some(other)) = (entries.entry("principal_angle"), map.branch)
             && own.is_ok()
             && other != branch

@@ -5,6 +5,8 @@ use super::compiler::{Compiler, Failed, Target};
 use super::context::{Context, Place};
 use super::formula::Meaning;
 use crate::diagnostic::{Code, Diagnostic, listed, nearest};
+use crate::source::Span;
+use crate::syntax::names::canonical;
 use crate::syntax::tree::{Formula, Keyword, Name};
 
 /// Other languages' names for ours.
@@ -128,6 +130,12 @@ impl Compiler<'_> {
             error.help(help)
         } else if let Some(near) = near.filter(|near| near.eq_ignore_ascii_case(key)) {
             error.help(format!("capitals matter: write `{near}`")).fix(name.span, near)
+        } else if let Some(base) = written.strip_suffix('ⁿ').filter(|base| !base.is_empty()) {
+            error.write(format!("{base}^n"))
+        } else if key == "x" && context.place == Place::Constant {
+            error.help(
+                "declare it, as in `param x = 1`; for a product, or a size made of names, write `*` or `×`",
+            )
         } else if has_z && matches!(key, "x" | "y") {
             error.help("the variable is `z`; its parts are `re(z)` and `im(z)`").fix(name.span, "z")
         } else if has_z && matches!(key, "z_n" | "zn" | "z_k" | "z_") {
@@ -139,8 +147,8 @@ impl Compiler<'_> {
         } else if key.strip_prefix(['i', 'j']).is_some_and(|digits| digits.parse::<u64>().is_ok()) {
             error.help("an imaginary number has its `i` last, as in `0.5i`")
         } else if let Some(apart) = self
-            .unglued(key, context)
-            .filter(|apart| near.is_none() || key.len() <= 4 && !apart.ends_with("(e)"))
+            .unglued(&written, context)
+            .filter(|apart| near.is_none() || written.chars().count() <= 4 && !apart.ends_with("(e)"))
         {
             error.help(format!("names that touch are one name; write `{apart}`")).fix(name.span, apart)
         } else if let Some(near) = near {
@@ -153,18 +161,16 @@ impl Compiler<'_> {
     }
 
     /// `cz` as `c z`, and `sinz` as `sin(z)`.
-    fn unglued(&self, key: &str, context: Context) -> Option<String> {
-        let (mut parts, mut rest) = (Vec::new(), key);
-        while !rest.is_empty() && key.len() < 40 && parts.len() < 4 {
+    fn unglued(&self, written: &str, context: Context) -> Option<String> {
+        let (mut parts, mut rest) = (Vec::new(), written);
+        while !rest.is_empty() && written.len() < 40 && parts.len() < 4 {
             let known = |end: &usize| {
                 rest.get(..*end).is_some_and(|part| {
-                    !matches!(self.meaning(part, context), Meaning::Unknown | Meaning::Color(_))
+                    !matches!(self.meaning(&canonical(part), context), Meaning::Unknown | Meaning::Color(_))
                 })
             };
             let (part, after) = rest.split_at((1..=rest.len()).rev().find(known)?);
-            parts.push(
-                self.definitions.get(part).map_or(part, |definition| self.sources.text(definition.name.span)),
-            );
+            parts.push(part);
             rest = after;
         }
         let is_function =
@@ -179,17 +185,21 @@ impl Compiler<'_> {
     }
 
     /// Looks up the names of formulas that cannot be worked out, allowing any variable.
-    pub(super) fn check_names(&mut self, formulas: &[Formula], context: Context) {
-        let mut names = Vec::new();
+    /// Gives the declarations that they mention.
+    pub(super) fn check_names(&mut self, formulas: &[Formula], context: Context) -> Vec<(usize, Span)> {
+        let (mut names, mut mentioned) = (Vec::new(), Vec::new());
         for formula in formulas {
             formula.walk(&mut |part| names.extend(part.name()));
         }
         for name in names {
             if self.spend(1, name.span).is_err() {
-                return;
+                break;
             }
             match (self.meaning(&name.key, context), Variable::named(&name.key)) {
-                (Meaning::Declared(index), _) => _ = self.mention(index, name),
+                (Meaning::Declared(index), _) => {
+                    self.mention(index, name);
+                    mentioned.push((index, name.span));
+                }
                 (Meaning::Local(local), _) => {
                     _ = self.references.insert(name.span, Target::Local(local.0.span))
                 }
@@ -201,5 +211,6 @@ impl Compiler<'_> {
                 (_, None) => _ = self.unknown(name, context),
             }
         }
+        mentioned
     }
 }

@@ -213,3 +213,11 @@ fn a_position_that_is_not_a_number_gives_the_first_stop() {
         assert_eq!(pixels(&scene, Backend::best())[..3], [0, 255, 0], "{outside}");
     }
 }
+
+#[test]
+fn a_map_may_be_called_step() {
+    let compilation = compile_text("map step = z^2 + c\ndraw mandelbrot of step");
+    assert_eq!(messages(&compilation), "");
+    let scene = sound(compilation);
+    assert_eq!(scene.graph.display(orbits(&scene).map), "z^2 + c");
+}

@@ -85,6 +85,9 @@ pub(super) fn at(piece: Piece, at: usize) -> Option<Diagnostic> {
         ';' => error(1, "nothing ends with `;` here")
             .help("remove it; entries are separated by commas or new lines, and a comment begins with `//`")
             .fix(piece.span(at..at + 1), ""),
+        '=' if before.split_whitespace().rfind(|word| matches!(*word, "if" | "then")) == Some("if") => {
+            error(1, "two values are compared with `==`").write("==")
+        }
         '=' => error(1, "`=` cannot stand inside a formula")
             .help("a map is only the right-hand side, such as `z^2 + c`; to compare two values, write `==`"),
         '&' => {
@@ -108,7 +111,8 @@ pub(super) fn at(piece: Piece, at: usize) -> Option<Diagnostic> {
         '%' => error(1, "`%` is not an operator").help("write `mod(a, b)` for a remainder"),
         '$' => error(1, "a formula needs no dollar signs").help("remove them"),
         '√' => error(first.len_utf8(), "`√` is written as a function").help("write `sqrt(…)`"),
-        '±' => error(first.len_utf8(), "`±` is not an operator").help("a range is written with both ends, as in `-3..3`"),
+        '±' => error(first.len_utf8(), "`±` is not an operator")
+            .help("a range is written with both ends, as in `-3..3`"),
         '∞' => error(first.len_utf8(), "`∞` is not a number").help("write a large number, such as `1e100`"),
         '\'' if before.ends_with(char::is_alphanumeric) => error(1, "a derivative is not written with `'`")
             .help("write `newton(F)`, and the compiler takes the derivative"),

@@ -4,9 +4,15 @@ use std::cell::RefCell;
 
 use flate2::{Compress, Compression, FlushCompress};
 
+use super::huffman::Code;
+
 const LEVEL: u32 = 2;
 const SUB: u8 = 1;
 const UP: u8 = 2;
+/// The bytes that are compressed both ways to choose between them.
+const TRIAL: usize = 6_000;
+/// About what the header of a block takes: with matches, and with runs alone.
+const HEADERS: [usize; 2] = [40, 160];
 
 /// Raw deflate blocks, none of them final, that end on a whole byte. Strips join end to end.
 #[derive(Clone, Debug)]
@@ -18,42 +24,67 @@ pub struct Deflated {
     pub length: u64,
 }
 
+/// Kept from strip to strip, since fresh memory costs more than filtering does.
+struct Worker {
+    compressor: Compress,
+    filtered: Vec<u8>,
+    room: Vec<u8>,
+}
+
 thread_local! {
-    static COMPRESSOR: RefCell<Compress> = RefCell::new(Compress::new(Compression::new(LEVEL), false));
+    static WORKER: RefCell<Worker> =
+        RefCell::new(Worker { compressor: Compress::new(Compression::new(LEVEL), false), filtered: Vec::new(), room: Vec::new() });
 }
 
 /// `pixels` holds whole rows of `stride` bytes.
 pub fn deflate(pixels: &[u8], stride: usize, bytes_per_pixel: usize) -> Deflated {
-    let filtered = filter(pixels, stride, bytes_per_pixel);
-    let mut bytes = Vec::with_capacity(filtered.len() + filtered.len() / 8 + 64);
-    COMPRESSOR.with_borrow_mut(|compressor| {
-        compressor.reset();
-        loop {
-            let rest = &filtered[compressor.total_in() as usize..];
-            compressor
-                .compress_vec(rest, &mut bytes, FlushCompress::Sync)
-                .expect("any bytes can be deflated");
-            if bytes.len() < bytes.capacity() {
-                break;
-            }
-            bytes.reserve(bytes.len());
-        }
-    });
-    bytes.shrink_to_fit();
-    Deflated { bytes, adler: simd_adler32::adler32(&filtered.as_slice()), length: filtered.len() as u64 }
+    WORKER.with_borrow_mut(|Worker { compressor, filtered, room }| {
+        filter(pixels, stride, bytes_per_pixel, filtered);
+        let bytes = match code_if_enough(filtered, stride + 1, compressor) {
+            Some(code) => code.encode(filtered, room),
+            None => with_matches(filtered, compressor),
+        };
+        Deflated { bytes, adler: simd_adler32::adler32(&filtered.as_slice()), length: filtered.len() as u64 }
+    })
 }
 
-fn filter(pixels: &[u8], stride: usize, bytes_per_pixel: usize) -> Vec<u8> {
-    let mut filtered = Vec::with_capacity(pixels.len() + pixels.len() / stride);
-    let difference = |(byte, guess): (&u8, &u8)| byte.wrapping_sub(*guess);
-    // The row above the first belongs to another strip, which a shard does not have.
-    let (first, rest) = pixels.split_at(stride);
-    filtered.push(SUB);
-    filtered.extend(&first[..bytes_per_pixel]);
-    filtered.extend(first[bytes_per_pixel..].iter().zip(first).map(difference));
-    for (row, above) in rest.chunks_exact(stride).zip(pixels.chunks_exact(stride)) {
-        filtered.push(UP);
-        filtered.extend(row.iter().zip(above).map(difference));
+/// A code for runs and literals, unless a trial on the middle row shows that matches would save much.
+fn code_if_enough(filtered: &[u8], row: usize, compressor: &mut Compress) -> Option<Code> {
+    let start = (filtered.len() / row / 2 * row + row / 2).saturating_sub(TRIAL / 2);
+    let trial = filtered.get(start..start + TRIAL).filter(|_| filtered.len() > 4 * TRIAL)?;
+    let code = Code::fitted_to(filtered);
+    let with_runs = code.size_of(trial) + HEADERS[1] * TRIAL / filtered.len();
+    (5 * with_runs <= 7 * with_matches(trial, compressor).len().saturating_sub(HEADERS[0])).then_some(code)
+}
+
+fn with_matches(data: &[u8], compressor: &mut Compress) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(data.len() / 8 + 1024);
+    compressor.reset();
+    loop {
+        let rest = &data[compressor.total_in() as usize..];
+        compressor.compress_vec(rest, &mut bytes, FlushCompress::Sync).expect("any bytes can be deflated");
+        if bytes.len() < bytes.capacity() {
+            return bytes;
+        }
+        bytes.reserve(bytes.len());
     }
-    filtered
+}
+
+fn filter(pixels: &[u8], stride: usize, bytes_per_pixel: usize, filtered: &mut Vec<u8>) {
+    filtered.resize(pixels.len() + pixels.len() / stride, 0);
+    let subtract = |out: &mut [u8], bytes: &[u8], guesses: &[u8]| {
+        out.iter_mut()
+            .zip(bytes)
+            .zip(guesses)
+            .for_each(|((out, byte), guess)| *out = byte.wrapping_sub(*guess));
+    };
+    // The row above the first belongs to another strip, which a shard does not have.
+    let (first, rest) = filtered.split_at_mut(stride + 1);
+    first[0] = SUB;
+    first[1..][..bytes_per_pixel].copy_from_slice(&pixels[..bytes_per_pixel]);
+    subtract(&mut first[1 + bytes_per_pixel..], &pixels[bytes_per_pixel..], pixels);
+    for (out, above) in rest.chunks_exact_mut(stride + 1).zip((0..).step_by(stride)) {
+        out[0] = UP;
+        subtract(&mut out[1..], &pixels[above + stride..], &pixels[above..]);
+    }
 }

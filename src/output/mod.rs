@@ -1,6 +1,7 @@
 //! Pictures and movies out.
 
 mod deflate;
+mod huffman;
 mod destination;
 mod encoder;
 mod format;

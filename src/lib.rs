@@ -1,4 +1,17 @@
 //! A compiler and renderer for `.frac` scenes.
+//!
+//! ```
+//! use fracc::compile::{Settings, compile};
+//! use fracc::render::{Cache, Control, Options, Renderer};
+//! use fracc::source::Memory;
+//!
+//! let files = Memory::default().with("set.frac", "image { size: 40x30 }\ndraw mandelbrot of z^2 + c");
+//! let scene = compile("set.frac".as_ref(), &files, &Settings::default()).scene.expect("it has no mistake");
+//! let renderer = Renderer::new(&scene, &Options::default(), &Cache::default(), &Control::default())?;
+//! let (picture, stats) = renderer.picture()?;
+//! assert_eq!((picture.pixels.len(), stats.samples), (40 * 30 * 3, 40 * 30));
+//! # Ok::<(), fracc::render::Error>(())
+//! ```
 
 #[doc(hidden)]
 pub mod cli;

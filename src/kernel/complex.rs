@@ -38,7 +38,9 @@ impl<'a> Number<'a> {
     }
 
     pub fn parts(&self) -> [Real<'a>; 2] {
-        [self.re(), self.im()]
+        // After a square, this order lets every fused operation overwrite an operand, so that none is copied.
+        let im = self.im();
+        [self.re(), im]
     }
 
     pub fn is_real(&self) -> bool {

@@ -81,6 +81,13 @@ pub fn exp(x: Real) -> Real {
     p.mul_add(scale, scale) * power_of_two(most)
 }
 
+/// `exp(x)` for an `x` below 709, with 0 for what would be subnormal.
+pub(super) fn exp_in_range(x: Real) -> Real {
+    let (k, p) = exp_parts(x.at_least(-709.0));
+    let scale = power_of_two(k);
+    p.mul_add(scale, scale)
+}
+
 /// The hyperbolic sine and cosine.
 pub fn sinh_cosh(x: Real) -> (Real, Real) {
     let (k, p) = exp_parts(x.abs().at_most(711.0));
@@ -113,6 +120,11 @@ pub fn log(x: Real) -> Real {
     (x.greater(0.0) & x.less(f64::INFINITY)).select(usual, special)
 }
 
+/// `log(x)` for an `x` that is at least the least normal double, with that of 2^1024 for infinity.
+pub fn log_in_range(x: Real) -> Real {
+    log_of_normal(x, x.builder().constant(0.0))
+}
+
 /// `log(1 + x)`, for `x` of at least 0.
 pub(super) fn log_one_plus(x: Real) -> Real {
     let sum = x + 1.0;
@@ -124,11 +136,22 @@ pub fn sin_cos(x: Real) -> (Real, Real) {
     let marked = x.mul_add(FRAC_2_PI, TO_BITS);
     let k = marked - TO_BITS;
     let r = k.mul_from(FRAC_PI_2_REST[1], k.mul_from(FRAC_PI_2_REST[0], k.mul_from(FRAC_PI_2, x)));
-    let r = r.at_least(-1.0).at_most(1.0);
+    sin_cos_of_reduced(r.at_least(-1.0).at_most(1.0), marked)
+}
+
+/// The sine and cosine of an angle of a few turns at most.
+pub(super) fn sin_cos_in_range(x: Real) -> (Real, Real) {
+    let marked = x.mul_add(FRAC_2_PI, TO_BITS);
+    let k = marked - TO_BITS;
+    sin_cos_of_reduced(k.mul_from(FRAC_PI_2_REST[0], k.mul_from(FRAC_PI_2, x)), marked)
+}
+
+/// Of `r` plus the quarter turns in the low bits of `marked`.
+fn sin_cos_of_reduced<'a>(r: Real<'a>, marked: Real<'a>) -> (Real<'a>, Real<'a>) {
     let square = r * r;
     let sin = polynomial(square, &SIN).mul_add(square * r, r);
     let cos = polynomial(square, &COS).mul_add(square, 1.0);
-    let one = x.builder().bits(1);
+    let one = r.builder().bits(1);
     let odd = marked.and(1).same_bits(one);
     let (sin_sign, cos_sign) = (marked.shift_left(62), marked.add_bits(one).shift_left(62));
     (odd.select(cos, sin).xor(sin_sign.and(SIGN)), odd.select(sin, cos).xor(cos_sign.and(SIGN)))
@@ -136,21 +159,27 @@ pub fn sin_cos(x: Real) -> (Real, Real) {
 
 /// The angle of a point, in `(-π, π]`, where -0 counts as +0.
 pub fn atan2<'a>(y: Real<'a>, x: Real<'a>) -> Real<'a> {
+    // Halving keeps the sum of the two finite.
+    let half = x.abs().min(y.abs()).greater(1.0).select(0.5, 1.0);
+    atan2_in_range(y * half, x * half)
+}
+
+/// [`atan2`] for a point whose parts have a finite sum.
+pub(super) fn atan2_in_range<'a>(y: Real<'a>, x: Real<'a>) -> Real<'a> {
     let (across, up) = (x.abs(), y.abs());
     let steep = across.less(up);
-    let (small, large) = (steep.select(across, up), steep.select(up, across));
-    // Near the diagonal the angle is measured from it. Halving keeps the sum finite.
+    let (small, large) = (across.min(up), up.max(across));
+    // Near the diagonal the angle is measured from it.
     let diagonal = large.less(small + small);
-    let half = large.greater(1.0).select(0.5, 1.0);
-    let top = diagonal.select((small - large) * half, small);
-    let t = top / diagonal.select(small.mul_add(half, large * half), large.at_least(f64::from_bits(1)));
+    let t = diagonal.select(small - large, small)
+        / diagonal.select(small + large, large.at_least(f64::from_bits(1)));
     let square = t * t;
     let angle = polynomial(square, &ATAN).mul_add(square * t, t);
     // The result is a whole number of eighth turns, plus or minus that angle.
     let behind = x.less(0.0);
     let eighths = diagonal.select(1.0, steep.select(2.0, 0.0));
     let eighths = behind.select(4.0 - eighths, eighths);
-    let angle = angle * (steep.select(-1.0, 1.0) * behind.select(-1.0, 1.0));
+    let angle = angle.xor(steep.select(-0.0, 0.0)).xor(behind.select(-0.0, 0.0));
     let size = eighths.mul_add(FRAC_PI_4, eighths.mul_add(FRAC_PI_2_REST[0] / 2.0, angle));
     y.less(0.0).select(-size, size)
 }

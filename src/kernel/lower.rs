@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::elementary::log_in_range;
 use super::ramp::Stretches;
 use super::sum::Sum;
 use super::transcendental::Cut;
@@ -71,6 +72,13 @@ fn split(graph: &Graph, exponent: Expr) -> Option<(Expr, (i32, f64))> {
         .then(|| graph.long(exponent, PRECISE.bits))??;
     let whole = value.re.floor();
     Some((exponent, (whole as i32, long::scaled_double(&(precise.re - PRECISE.double(whole)), 0))))
+}
+
+/// Whether a formula is clamped between two positive numbers, which spares its logarithm the special cases.
+fn is_surely_normal(graph: &Graph, expr: Expr) -> bool {
+    let Node::Binary(Binary::Min, inner, high) = *graph.node(expr) else { return false };
+    let Node::Binary(Binary::Max, _, low) = *graph.node(inner) else { return false };
+    [low, high].iter().all(|&bound| (f64::MIN_POSITIVE..=f64::MAX).contains(&graph.value(bound).re))
 }
 
 #[derive(Clone)]
@@ -174,6 +182,9 @@ impl<'a> Lowering<'a> {
             }
             _ if graph.is_constant(expr) => Number::constant(self.builder, self.plan.constants[&expr]),
             Node::Unary(Unary::Not, a) => return Lowered::Truth(!truth(a)),
+            Node::Unary(Unary::Log(Branch::Usual), a) if is_surely_normal(graph, a) => {
+                log_in_range(real(a)).into()
+            }
             Node::Unary(op, a) => self.unary(op, &number(a), cut),
             Node::Binary(op, a, b) => match op {
                 Binary::Add => &number(a) + &number(b),

@@ -2,7 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::elementary::{atan2, exp, exponent, log, log_of_normal, log_one_plus, sin_cos, sinh_cosh};
+use super::elementary::{
+    atan2, atan2_in_range, exp, exp_in_range, exponent, log, log_of_normal, log_one_plus, sin_cos,
+    sin_cos_in_range, sinh_cosh,
+};
 use super::{Number, Real};
 
 /// Stands for `log(0)` in a power, where an infinity would give no number.
@@ -32,8 +35,9 @@ impl<'a> Number<'a> {
     }
 
     pub(super) fn arg(&self, cut: Option<Cut>) -> Real<'a> {
-        let usual =
-            if self.is_real() { self.re().less(0.0).select(PI, 0.0) } else { atan2(self.im(), self.re()) };
+        // The scaled parts are those that the logarithm of the size needs too.
+        let [x, y] = self.scaled(self.unit().1).parts();
+        let usual = if self.is_real() { self.re().less(0.0).select(PI, 0.0) } else { atan2_in_range(y, x) };
         cut.map_or(usual, |cut| self.turns(cut).mul_add(TAU, usual))
     }
 
@@ -69,7 +73,14 @@ impl<'a> Number<'a> {
             return Self::new(negative.select(cos, 1.0), negative.select(sin, 0.0))
                 .scaled(exp(log.re() * known));
         }
-        (power * &log).exp()
+        match power.re().known() {
+            // The usual case, the fraction of a real exponent, keeps every function in an easy range.
+            Some(share @ 0.01..0.99) if power.is_real() && cut.is_none_or(|cut| cut.turns.abs() < 9.0) => {
+                let (sin, cos) = sin_cos_in_range(log.im() * share);
+                Self::new(cos, sin).scaled(exp_in_range(log.re() * share))
+            }
+            _ => (power * &log).exp(),
+        }
     }
 
     pub(super) fn sqrt(&self, cut: Option<Cut>) -> Self {

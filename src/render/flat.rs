@@ -87,7 +87,7 @@ impl Flatness {
             (
                 view,
                 "every orbit is bounded",
-                "the view may be inside the set: move or widen it, or allow more `iterations`",
+                "the view may be inside the set: move or widen it, allow more `iterations`, or vary the `bounded` colour",
             )
         } else if all(stats.converged) {
             (

@@ -1,6 +1,6 @@
 //! From a scene's view to the places of its pixels.
 
-use std::f64::consts::PI;
+use crate::geometry::angle::direction;
 
 use super::{Frame, drawing};
 use crate::geometry::Bounds;
@@ -43,14 +43,6 @@ fn usual_window(layer: &Layer) -> Option<Bounds> {
     let Content::Orbits(orbits) = &layer.content else { return None };
     let middle = if orbits.kind == SetKind::Mandelbrot { -0.5 } else { 0.0 };
     Some(Bounds { xmin: middle - 2.0, ymin: -1.5, xmax: middle + 2.0, ymax: 1.5 })
-}
-
-/// Exact at right angles.
-fn direction(degrees: f64) -> Complex {
-    let quarters = (degrees % 360.0 / 90.0).round();
-    let (sin, cos) = libm::sincos((degrees % 360.0 - 90.0 * quarters) * (PI / 180.0));
-    (0..quarters.rem_euclid(4.0) as u8)
-        .fold(Complex::new(cos, sin), |turned, _| Complex::new(-turned.im, turned.re))
 }
 
 impl Viewport {

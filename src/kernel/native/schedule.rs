@@ -34,10 +34,12 @@ pub(super) fn chains(program: &Program, isa: Isa) -> usize {
     }
     let work = body.clone().filter(|&place| latency(program.ops[place].kind) > 0).count().max(1);
     let to_hide_latency = (4 * ready.iter().max().unwrap_or(&0)).div_ceil(work);
-    let turns = turns(program, body);
-    let live = turns.iter().map(|turn| turn.1).sum::<usize>() as f64 / turns.len().max(1) as f64;
-    let fitting = ((isa.registers() - 3) as f64 / live.max(1.0)) as usize;
-    to_hide_latency.min(fitting.max(3)).min(LONGEST_LOOP / work).clamp(1, 8)
+    let mut live: Vec<_> = turns(program, body).into_iter().map(|turn| turn.1).collect();
+    live.sort_unstable();
+    // A few crowded places may spill, which costs less than waiting everywhere else.
+    let fitting =
+        (isa.registers() - 3) / live.get(live.len() * 4 / 5).map_or(1, |&live| live + live / 4).max(1);
+    to_hide_latency.min(fitting.max(2)).min(LONGEST_LOOP / work).clamp(1, 8)
 }
 
 /// Cuts a section into turns, each with the number of values that are live and soon needed at its end.

@@ -73,10 +73,10 @@ impl Engine {
         if self.merge.is_some() { 2 * self.end - N } else { self.end }
     }
 
-    /// A program for each start that takes its first step, and the one that tests and takes the others.
-    fn kernels(&self) -> (&[Kernel], &Kernel) {
+    /// A program for each start that takes its first step, and those that test and take the others.
+    fn kernels(&self) -> (&[Kernel], &[Kernel]) {
         match &self.method {
-            Method::Shallow(shallow) => (&shallow.setups, &shallow.tested),
+            Method::Shallow(shallow) => (&shallow.setups, std::slice::from_ref(&shallow.tested)),
             Method::Deep(deep) => (&deep.setups, &deep.tested),
         }
     }
@@ -86,7 +86,7 @@ impl Engine {
         for (start, setup) in self.kernels().0.iter().enumerate() {
             setup.run(&mut workspace.home, lanes, 0);
             self.follow(workspace, lanes, control);
-            stats.steps += total(&workspace.home[N][..lanes]);
+            stats.steps += total(&workspace.home[N][..lanes], |n| n);
             match &self.merge {
                 Some(merge) if start > 0 => merge.run(&mut workspace.home, lanes, 0),
                 Some(_) => {
@@ -96,7 +96,7 @@ impl Engine {
             }
         }
         let count = |code: f64| {
-            workspace.home[OUTCOME][..lanes].iter().filter(|&&outcome| outcome == code).count() as u64
+            total(&workspace.home[OUTCOME][..lanes], |outcome| if outcome == code { 1.0 } else { 0.0 })
         };
         let [converged, bounded, escaped] = [CONVERGED, BOUNDED, ESCAPED].map(count);
         let trapped = lanes as u64 - converged - bounded - escaped;
@@ -109,10 +109,12 @@ impl Engine {
             Method::Deep(deep) => {
                 let advance = |columns: &mut Columns, lanes, rounds| {
                     deep.skipping.iter().for_each(|skipping| skipping.run(columns, lanes, u64::MAX));
-                    deep.tested.run(columns, lanes, rounds);
+                    deep.tested.iter().for_each(|tested| tested.run(columns, lanes, rounds));
                 };
+                // A lane that waits to skip is idle until the run ends.
+                let pace = Pace { fewest: 16, most: if deep.skipping.is_some() { 32 } else { 256 } };
                 workspace.find_unfinished(lanes);
-                workspace.finish(advance, self.end, Pace { fewest: 32, most: 256 }, control);
+                workspace.finish(advance, [self.programs.formulas.end(), self.end], pace, control);
             }
         }
     }
@@ -132,11 +134,13 @@ impl Engine {
         Kernel::new(self.programs.setup(start, 0), Backend::Scalar).run(&mut columns, 1, 0);
         let (first, mut points) = (z(&columns), Vec::new());
         setups[start].run(&mut columns, 1, 0);
-        tested.run(&mut columns, 1, 0);
+        tested.iter().for_each(|tested| tested.run(&mut columns, 1, 0));
         points.push(z(&columns));
         while columns[OUTCOME][0] == ALIVE {
-            tested.run(&mut columns, 1, 1);
-            points.push(z(&columns));
+            for tested in tested {
+                tested.run(&mut columns, 1, 1);
+                points.extend((columns[N][0] > points.len() as f64).then(|| z(&columns)));
+            }
             (points.len() as u64 <= most).then_some(())?;
         }
         let outcome = match columns[OUTCOME][0] {
@@ -150,9 +154,11 @@ impl Engine {
 }
 
 /// The sum of whole numbers, which is exact in any order.
-fn total(counts: &[f64]) -> u64 {
+#[inline(always)]
+fn total(counts: &[f64], of: impl Fn(f64) -> f64) -> u64 {
     let (vectors, rest) = counts.as_chunks::<8>();
-    let sums =
-        vectors.iter().fold([0.0; 8], |sums, vector| std::array::from_fn(|lane| sums[lane] + vector[lane]));
-    sums.iter().chain(rest).sum::<f64>() as u64
+    let sums = vectors
+        .iter()
+        .fold([0.0; 8], |sums, vector| std::array::from_fn(|lane| sums[lane] + of(vector[lane])));
+    sums.into_iter().chain(rest.iter().map(|&count| of(count))).sum::<f64>() as u64
 }

@@ -3,7 +3,8 @@
 use super::STATE;
 use crate::ir::{Binary, Color, Convergence, Escape, Expr, Fold, Graph, Node, Orbits, Unary, Var};
 
-/// The square of the measure of convergence, one step ago.
+/// The square of the measure of convergence, as the last test found it and as the one before did.
+pub(super) const ERROR: Var = Var::Real(2);
 pub(super) const EARLIER_ERROR: Var = Var::Real(0);
 /// The side of a pixel.
 pub(super) const PIXEL_SIZE: Var = Var::Real(1);
@@ -87,6 +88,7 @@ impl Formulas {
         }
         if let Some((error, _)) = formulas.error.filter(|_| uses(graph, &[orbits.converged], &smoothly)) {
             formulas.carry(EARLIER_ERROR, error, |_| zero);
+            formulas.carry(ERROR, zero, |_| zero);
         }
         if uses(graph, &colors, &[Var::Distance, Var::Normal]) {
             formulas.carry_tangents(graph, map);
@@ -204,6 +206,11 @@ impl Formulas {
     /// The column after the last state's.
     pub fn end(&self) -> usize {
         self.states.last().map_or(STATE, |state| state.columns().end)
+    }
+
+    /// The column that a test leaves its measure of convergence in, and that measure.
+    pub fn noted_error(&self) -> Option<(usize, Expr)> {
+        Some((self.states.iter().find(|state| state.var == ERROR)?.column, self.error?.0))
     }
 
     pub fn has(&self, var: Var) -> bool {

@@ -31,6 +31,8 @@ impl Formulas {
     pub fn degree(&self, graph: &mut Graph) -> Option<(f64, f64)> {
         let radius = self.radius.filter(|&radius| graph.value(radius).re >= 100.0)?;
         let Growth { degree, lead, .. } = growth(graph, self.map(), radius)?;
+        // The last `z` must have a finite square.
+        (degree * libm::log10(graph.value(radius).re) < 140.0).then_some(())?;
         lead.filter(|lead| (0.1..=10.0).contains(lead) && degree >= 2.0 && degree.fract() == 0.0)
             .map(|lead| (degree, lead))
     }

@@ -1,10 +1,11 @@
 //! Keeps the lanes full: orbits that live on are packed together, and go home when they end.
 
-use std::ops::Range;
-
 use super::{ALIVE, N, OUTCOME, PIXEL};
 use crate::kernel::{Columns, LANES};
 use crate::render::Control;
+
+/// Orbits of fewer steps than this are best finished where they are.
+const SHORT: f64 = 128.0;
 
 /// One worker's memory.
 pub struct Workspace {
@@ -15,6 +16,10 @@ pub struct Workspace {
     origins: Vec<u16>,
     /// Active lanes that have ended.
     ended: Vec<u16>,
+    /// Pairs of lanes, from and to.
+    moves: Vec<[u16; 2]>,
+    /// What [`Workspace::short_orbits`] said of the last tile. It changes how long the next takes, and nothing else.
+    pub(super) expected: Option<u64>,
 }
 
 /// How many rounds a program runs between two packings.
@@ -31,6 +36,8 @@ impl Workspace {
             active: Columns::new(columns),
             origins: Vec::new(),
             ended: Vec::new(),
+            moves: Vec::new(),
+            expected: None,
         }
     }
 
@@ -40,17 +47,18 @@ impl Workspace {
         self.origins.len()
     }
 
-    /// Runs the lanes that [`Workspace::find_unfinished`] found until none is alive. They use columns up to `end`.
+    /// Runs the lanes that [`Workspace::find_unfinished`] found until none is alive. They use columns up to `end`,
+    /// and bring home those up to `results`.
     /// `advance` is given the packed columns, the number of lanes and the rounds.
     pub(super) fn finish(
         &mut self,
         advance: impl Fn(&mut Columns, usize, u64),
-        end: usize,
+        [results, end]: [usize; 2],
         pace: Pace,
         control: &Control,
     ) {
         for column in PIXEL..end {
-            let (home, active) = (&self.home[column], &mut self.active[column]);
+            let (home, active) = (&self.home[column][..LANES], &mut self.active[column]);
             active
                 .iter_mut()
                 .zip(&self.origins)
@@ -60,7 +68,7 @@ impl Workspace {
         while !self.origins.is_empty() && !control.is_cancelled() {
             let before = self.origins.len();
             advance(&mut self.active, before, rounds);
-            self.send_home(N..end);
+            self.send_home(results, end);
             // An ended lane idles to the end of its run, and a run that is too short finds no long cycle.
             rounds = match self.ended.len() * 100 / before {
                 ..8 => (rounds * 2).min(pace.most),
@@ -70,20 +78,39 @@ impl Workspace {
         }
     }
 
-    fn send_home(&mut self, columns: Range<usize>) {
-        select(&self.active[OUTCOME][..self.origins.len()], |outcome| outcome != ALIVE, &mut self.ended);
-        // From the back, so that the lane that fills a gap is always alive.
-        let gaps = || {
-            self.ended.iter().rev().map(|&lane| usize::from(lane) % LANES).zip((0..self.origins.len()).rev())
-        };
-        for column in PIXEL..columns.end {
-            let (home, active) = (&mut self.home[column], &mut self.active[column]);
-            if columns.contains(&column) {
-                gaps().for_each(|(lane, _)| home[usize::from(self.origins[lane]) % LANES] = active[lane]);
-            }
-            gaps().for_each(|(lane, last)| active[lane] = active[last % LANES]);
+    fn send_home(&mut self, results: usize, end: usize) {
+        let (before, outcomes) = (self.origins.len(), &self.active[OUTCOME]);
+        select(&outcomes[..before], |outcome| outcome != ALIVE, &mut self.ended);
+        let after = before - self.ended.len();
+        self.moves.clear();
+        self.moves.extend(self.ended.iter().map(|&lane| [lane, self.origins[usize::from(lane)]]));
+        let homeward = self.moves.len();
+        let stragglers = (after as u16..before as u16).filter(|&lane| outcomes[usize::from(lane)] == ALIVE);
+        self.moves.extend(stragglers.zip(&self.ended).map(|(lane, &gap)| [lane, gap]));
+        let (homeward, into_gaps) = self.moves.split_at(homeward);
+        for column in N..results {
+            let (home, active) = (&mut self.home[column][..LANES], &self.active[column][..LANES]);
+            homeward
+                .iter()
+                .for_each(|&[from, to]| home[usize::from(to) % LANES] = active[usize::from(from) % LANES]);
         }
-        self.ended.iter().rev().for_each(|&lane| _ = self.origins.swap_remove(lane.into()));
+        for column in PIXEL..end {
+            let active = &mut self.active[column][..LANES];
+            into_gaps
+                .iter()
+                .for_each(|&[from, to]| active[usize::from(to) % LANES] = active[usize::from(from) % LANES]);
+        }
+        into_gaps
+            .iter()
+            .for_each(|&[from, to]| self.origins[usize::from(to)] = self.origins[usize::from(from)]);
+        self.origins.truncate(after);
+    }
+
+    /// Steps within which most of the last tile's orbits ended, if they were short.
+    pub(super) fn short_orbits(&self, lanes: usize) -> Option<u64> {
+        let mut steps: [f64; 16] = std::array::from_fn(|sample| self.home[N][(2 * sample + 1) * lanes / 32]);
+        steps.sort_by(f64::total_cmp);
+        steps[9..].iter().rfind(|&&steps| steps < SHORT).map(|&steps| steps as u64)
     }
 }
 

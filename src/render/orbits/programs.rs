@@ -76,6 +76,16 @@ pub(super) fn judge<'a>(
     })
 }
 
+pub(super) fn note_error<'a>(
+    formulas: &Formulas,
+    lowering: &mut Lowering<'a>,
+    stores: &mut [(usize, Real<'a>)],
+) {
+    if let Some((column, error)) = formulas.noted_error() {
+        stores.iter_mut().filter(|store| store.0 == column).for_each(|store| store.1 = lowering.real(error));
+    }
+}
+
 impl Programs {
     pub fn at<'a>(
         &'a self,
@@ -166,8 +176,8 @@ impl Programs {
         Program::straight(&builder, &stores)
     }
 
-    /// Whether the orbit is, bit for bit, where it was when the program began. It will then go round for ever.
-    fn has_returned<'a>(&self, builder: &'a Builder, state: &[Real<'a>]) -> Mask<'a> {
+    /// Whether the orbit is, bit for bit, where it was `earlier`. It will then go round for ever.
+    fn has_returned<'a>(&self, state: &[Real<'a>], earlier: &[Real<'a>]) -> Mask<'a> {
         let needs_previous = self.plan.graph().variables(&self.formulas.deciding()).contains(&Var::Previous);
         let deciding = self
             .formulas
@@ -176,8 +186,8 @@ impl Programs {
             .filter(|state| state.var == Var::Z || state.var == Var::Previous && needs_previous);
         let same = deciding
             .flat_map(|state| state.columns())
-            .map(|column| state[column - STATE].same_bits(builder.input(column)));
-        same.fold(builder.truth(true), |all, same| all & same)
+            .map(|column| state[column - STATE].same_bits(earlier[column - STATE]));
+        same.fold(state[0].builder().truth(true), |all, same| all & same)
     }
 
     fn repeat<'a>(
@@ -204,7 +214,7 @@ impl Programs {
             judge(&self.formulas, &self.traps, &z, n, |test| lowering.truth(test));
         let cycles = builder.truth(finds_cycles)
             & alive
-            & self.has_returned(&builder, &state)
+            & self.has_returned(&state, &inputs(&builder, STATE..self.formulas.end()))
             & builder.input(N).less(n);
         let alive = alive & !cycles;
         let next: Vec<_> = self
@@ -218,6 +228,7 @@ impl Programs {
             (OUTCOME, cycles.select(BOUNDED, outcome)),
         ];
         stores.extend((STATE..).zip(state.iter().copied()));
+        note_error(&self.formulas, &mut lowering, &mut stores);
         Program::new(
             &builder,
             Some(self.repeat([n, alive.select(n + 1.0, n)], &state, &next, alive)),
@@ -239,7 +250,9 @@ impl Programs {
         let mut lowering = self.at(&builder, &pixel, &reached, later);
         let last = lowering.truth(is_final).select(self.formulas.iterations as f64, 0.0);
         let fits = lowering.truth(within) & later.less(last);
-        let cycles = builder.truth(finds_cycles) & fits & self.has_returned(&builder, &reached);
+        let returned = self.has_returned(&reached, &state)
+            | self.has_returned(&reached, &inputs(&builder, STATE..self.formulas.end()));
+        let cycles = builder.truth(finds_cycles) & fits & returned;
         let alive = fits & !cycles;
         let next: Vec<_> =
             reached.into_iter().zip(&state).map(|(next, &now)| alive.select(next, now)).collect();

@@ -42,8 +42,12 @@ impl Shallow {
     }
 
     pub fn follow(&self, programs: &Programs, workspace: &mut Workspace, lanes: usize, control: &Control) {
-        let end = programs.formulas.end();
-        self.tested.run(&mut workspace.home, lanes, self.opening);
+        let end = [programs.formulas.end(); 2];
+        self.tested.run(
+            &mut workspace.home,
+            lanes,
+            workspace.expected.map_or(self.opening, |steps| self.opening.max(steps + steps / 4)),
+        );
         let mut unfinished = workspace.find_unfinished(lanes);
         if let (Some((length, is_final)), Some(within), 1..) =
             (self.blocks, programs.formulas.within, unfinished)
@@ -69,5 +73,6 @@ impl Shallow {
             let pace = Pace { fewest: self.opening.next_multiple_of(12), most: 1536 };
             workspace.finish(|columns, lanes, rounds| kernel.run(columns, lanes, rounds), end, pace, control);
         }
+        workspace.expected = workspace.short_orbits(lanes);
     }
 }

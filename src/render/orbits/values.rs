@@ -1,13 +1,20 @@
 //! The values that colours may use, as formulas of an orbit's last state.
 
-use super::formulas::{EARLIER_ERROR, Formulas, TANGENTS};
+use super::formulas::{EARLIER_ERROR, ERROR, Formulas, TANGENTS};
 use crate::ir::{Binary, Branch, Complex, Exact, Expr, Graph, Node, Unary, Var};
 
 /// The square of a measure of convergence below which it is mostly rounding error.
 const NOISE: f64 = 1e-28;
 
+/// Of a real value, which is first brought within the range of the positive doubles.
 fn log(graph: &mut Graph, x: Expr) -> Expr {
-    let log = graph.unary(Unary::Log(Branch::Usual), x);
+    let x = bounded(graph, Binary::Max, x, f64::MIN_POSITIVE);
+    let x = bounded(graph, Binary::Min, x, f64::MAX);
+    graph.unary(Unary::Log(Branch::Usual), x)
+}
+
+fn log_size(graph: &mut Graph, z: Expr) -> Expr {
+    let log = graph.unary(Unary::Log(Branch::Usual), z);
     graph.unary(Unary::Re, log)
 }
 
@@ -43,16 +50,16 @@ impl Formulas {
     pub fn smooth_escape(&self, graph: &mut Graph) -> Expr {
         let [z, previous, n] = [Var::Z, Var::Previous, Var::N].map(|var| graph.var(var));
         let Some(radius) = self.radius else { return self.smooth_condition(graph, previous).unwrap_or(n) };
-        let (after, edge) = (log(graph, z), log(graph, radius));
+        let edge = log(graph, radius);
         let Some((degree, lead)) = self.degree(graph) else {
-            let before = log(graph, previous);
+            let (before, after) = (log_size(graph, previous), log_size(graph, z));
             let before = bounded(graph, Binary::Max, before, -700.0);
             return between_logarithms(graph, before, edge, after);
         };
-        let shift = libm::log(lead) / (degree - 1.0);
-        let (after, edge) = (graph.offset(after, shift), graph.value(edge).re + shift);
-        let ratio = graph.scale(1.0 / edge, after);
-        let ratio = bounded(graph, Binary::Min, ratio, 710.0 / edge);
+        let (norm, shift) = (graph.unary(Unary::Norm, z), libm::log(lead) / (degree - 1.0));
+        let (after, edge) = (log(graph, norm), graph.value(edge).re + shift);
+        let ratio = graph.scale(0.5 / edge, after);
+        let ratio = graph.offset(ratio, shift / edge);
         let overshoot = log(graph, ratio);
         let overshoot = graph.scale(1.0 / libm::log(degree), overshoot);
         graph.subtract(n, overshoot)
@@ -74,7 +81,8 @@ impl Formulas {
 
     /// From `n - 1` to `n`.
     pub fn smooth_convergence(&self, graph: &mut Graph) -> Expr {
-        let Some((error, bound)) = self.error else { return graph.var(Var::N) };
+        let Some((_, bound)) = self.error else { return graph.var(Var::N) };
+        let error = graph.var(ERROR);
         let (earlier, clean) = (graph.var(EARLIER_ERROR), bounded(graph, Binary::Max, error, NOISE));
         let [before, edge, after] = [earlier, bound, clean].map(|square| {
             let log = log(graph, square);
@@ -101,7 +109,7 @@ impl Formulas {
         } else {
             graph.unary(Unary::Conj, along_x)
         };
-        let (height, steepness) = (log(graph, z), graph.unary(Unary::Abs, slope));
+        let (height, steepness) = (log_size(graph, z), graph.unary(Unary::Abs, slope));
         let distance = graph.divide(height, steepness);
         [bounded(graph, Binary::Max, distance, 0.0), graph.divide(slope, steepness)]
     }

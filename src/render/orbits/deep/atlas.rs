@@ -230,7 +230,14 @@ impl Atlas {
             run
         };
         let folds: Vec<_> = orbits.statistics.iter().map(|statistic| statistic.fold).collect();
-        Skips::new(ends.len(), step, &folds, spread, is_wide)
+        Skips::new(
+            ends.len(),
+            step,
+            &self.own.iter().map(|&orbit| firsts[orbit]).collect::<Vec<_>>(),
+            &folds,
+            spread,
+            is_wide,
+        )
     }
 }
 

@@ -27,7 +27,8 @@ const PLACEHOLDERS: usize = 1 << 16;
 
 pub(super) struct Deep {
     pub setups: Vec<Kernel>,
-    pub tested: Kernel,
+    /// To be run one after the other. The last gives the outcome.
+    pub tested: Vec<Kernel>,
     pub skipping: Option<Kernel>,
     /// The column after its last.
     pub end: usize,
@@ -96,12 +97,16 @@ impl Deep {
         let (frame, exponent, never_overflows) =
             (viewport.scaled, viewport.exponent as f64, orbits.solves.is_some());
         let (anchors, ends, source): (_, _, Source) = (atlas.anchors(), atlas.ends(), &placeholders);
+        let (stores_wide, shares_steps) =
+            (is_wide, is_wide && is_autonomous && !has_poles && comparisons.is_empty());
         let draft = Steps {
             programs,
             source,
             frame,
             exponent,
             is_wide,
+            stores_wide,
+            shares_steps,
             is_conformal,
             has_poles,
             is_refined,
@@ -112,7 +117,7 @@ impl Deep {
         };
         let (tested, edges) = draft.tested(&mut graph, None);
         let drafts =
-            (0..formulas.starts.len()).map(|start| draft.setup(&mut graph, start, 0)).chain([tested]);
+            (0..formulas.starts.len()).map(|start| draft.setup(&mut graph, start, 0, None)).chain([tested]);
         let columns: Vec<_> =
             drafts.flat_map(|program| program.inputs()).filter(|&column| column >= PLACEHOLDERS).collect();
         let mut wanted: IndexSet<_> =
@@ -133,19 +138,28 @@ impl Deep {
             atlas.skips(&mut graph, &linearity, programs, orbits, depth::spread(&viewport), is_wide)
         });
 
-        let series = atlas.series(&looked_up, is_wide);
-        let tables = self::source(|graph, expr, k| match series.get(&expr) {
-            Some(series) => series.at(k),
-            None if moves(graph, expr) => Scaled::ZERO.constant(k.builder(), is_wide),
-            None => atlas.fixed(graph, expr).constant(k.builder(), is_wide),
-        });
-        let steps = Steps { source: &tables, anchors: atlas.anchors(), ends: atlas.ends(), ..draft };
-        let folds: Vec<_> = orbits.statistics.iter().map(|statistic| statistic.fold).collect();
-        let setup = |start| Kernel::new(steps.setup(&mut graph, start, atlas.first_of(start)), backend);
+        let tables = |is_wide| {
+            let (atlas, series) = (&atlas, atlas.series(&looked_up, is_wide));
+            self::source(move |graph, expr, k| match series.get(&expr) {
+                Some(series) => series.at(k),
+                None if moves(graph, expr) => Scaled::ZERO.constant(k.builder(), is_wide),
+                None => atlas.fixed(graph, expr).constant(k.builder(), is_wide),
+            })
+        };
+        let (own, plain) = (tables(is_wide), shares_steps.then(|| tables(false)));
+        let steps = Steps { source: &own, anchors: atlas.anchors(), ends: atlas.ends(), ..draft };
+        let plain = plain.as_ref().map(|source| Steps { source, is_wide: false, ..steps.clone() });
+        let setup = |start| {
+            Kernel::new(steps.setup(&mut graph, start, atlas.first_of(start), skips.as_ref()), backend)
+        };
         Self {
             setups: (0..formulas.starts.len()).map(setup).collect(),
-            tested: Kernel::new(steps.tested(&mut graph, skips.as_ref()).0, backend),
-            skipping: skips.map(|skips| Kernel::new(steps.skipping(&mut graph, &skips, &folds), backend)),
+            tested: [&steps]
+                .into_iter()
+                .chain(&plain)
+                .map(|steps| Kernel::new(steps.tested(&mut graph, skips.as_ref()).0, backend))
+                .collect(),
+            skipping: skips.map(|skips| Kernel::new(steps.skipping(&mut graph, &skips), backend)),
             end: steps.end(),
         }
     }

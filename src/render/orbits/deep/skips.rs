@@ -11,7 +11,7 @@ use crate::kernel::{Table, Wide};
 /// is usually from a critical point, where nothing is linear.
 pub(super) const BLOCK: usize = 16;
 /// The terms that a step leaves out are below 2 to this power of those that it keeps.
-const TOLERANCE: f64 = -50.0;
+const TOLERANCE: f64 = -48.0;
 /// Where the second derivative vanishes, the third takes over at about this size.
 const WIDEST: f64 = TOLERANCE / 2.0;
 
@@ -125,17 +125,24 @@ pub(super) struct Skips {
     pub by_pixel: Linear<Series>,
     /// On the scale of [`Wide::size`].
     pub radii: Table,
+    /// No run holds for a difference above 2 to this power.
     pub widest: f64,
-    pub gathered: Vec<Table>,
+    pub gathered: Vec<(Fold, Table)>,
+    /// The entries before those of the openings. The last of them never holds.
+    pub regular: usize,
     /// Blocks in the longest run.
     pub longest: usize,
+    /// For each start, the entry and the steps of one long run that suits the whole view.
+    pub openings: Vec<(usize, usize)>,
 }
 
 impl Skips {
-    /// `step` gives each of `steps` steps, in all orbits laid end to end.
+    /// `step` gives each of `steps` steps, in all orbits laid end to end. The layer's own orbits
+    /// begin at `firsts`.
     pub fn new(
         steps: usize,
         step: impl Fn(usize) -> Run + Sync,
+        firsts: &[usize],
         folds: &[Fold],
         spread: f64,
         is_wide: bool,
@@ -156,6 +163,23 @@ impl Skips {
                 runs[index] = runs[index - half].then(&runs[index + half], folds, spread);
             }
         }
+        let regular = runs.len();
+        let mut opening = |&first: &usize| {
+            let (mut whole, mut block, mut length) = (None::<Run>, first / BLOCK, longest);
+            while length > 0 {
+                let run = runs[..regular].get(2 * block + length - 1).filter(|_| block % length == 0);
+                let joined = run.map(|run| {
+                    whole.as_ref().map_or_else(|| run.clone(), |whole| whole.then(run, folds, spread))
+                });
+                match joined.filter(|joined| joined.radius > spread + 3.0) {
+                    Some(joined) => (whole, block, length) = (Some(joined), block + length, longest),
+                    None => length /= 2,
+                }
+            }
+            runs.push(whole.unwrap_or_else(|| runs[regular - 1].clone()));
+            (runs.len() - 1, block * BLOCK - first)
+        };
+        let openings = firsts.iter().map(&mut opening).collect();
         // `size` measures the larger part, and plain doubles must hold the coefficients.
         let radius = |run: &Run| {
             let fits = is_wide || largest(&run.by_z).max(largest(&run.by_pixel)) < 1000.0;
@@ -170,11 +194,13 @@ impl Skips {
             by_z: series(|run| &run.by_z),
             by_pixel: series(|run| &run.by_pixel),
             radii: Table::of(runs.iter().map(radius)),
-            widest: runs.iter().map(radius).fold(f64::NEG_INFINITY, f64::max),
+            widest: runs.iter().map(|run| run.radius).fold(f64::NEG_INFINITY, f64::max).ceil(),
             gathered: (0..folds.len())
-                .map(|number| Table::of(runs.iter().map(|run| run.gathered[number])))
+                .map(|number| (folds[number], Table::of(runs.iter().map(|run| run.gathered[number]))))
                 .collect(),
+            regular,
             longest,
+            openings,
         })
     }
 }

@@ -10,8 +10,13 @@ use crate::ir::{Expr, Fold, Graph, Var};
 use crate::kernel::{Builder, Differences, Jet, Loop, Lowering, Mask, Number, Program, Real, Wide};
 use crate::render::Frame;
 use crate::render::orbits::formulas::{PREVIOUS_TANGENTS, TANGENTS};
-use crate::render::orbits::programs::{Programs, Verdict, inputs, judge, offset, pixel};
+use crate::render::orbits::programs::{Programs, Verdict, inputs, judge, note_error, offset, pixel};
 use crate::render::orbits::{ALIVE, N, OUTCOME, PIXEL, STATE};
+
+/// Rounding is taken to be below the differences divided by this.
+const MENDED_RECIPROCAL: f64 = (1u64 << 40) as f64;
+/// A difference above 2 to this power needs no exponent of its own, even once it is squared.
+const PLAIN_ABOVE: f64 = -400.0;
 
 /// Gives a formula's reference value at a place in the orbits.
 pub(super) type Source<'s> = &'s dyn for<'a> Fn(&Graph, Expr, Real<'a>) -> Wide<'a>;
@@ -24,13 +29,17 @@ pub(super) struct Anchor {
     pub first: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Steps<'s> {
     pub programs: &'s Programs,
     pub source: Source<'s>,
     /// The frame's steps are to be multiplied by 2 to the `exponent`.
     pub frame: Frame,
     pub exponent: f64,
+    /// Of the arithmetic, and of the columns. Wide columns may have a program of each kind, which share the steps.
     pub is_wide: bool,
+    pub stores_wide: bool,
+    pub shares_steps: bool,
     pub is_conformal: bool,
     pub has_poles: bool,
     /// Terms of the map may cancel at a critical point, so its linear part is taken from long arithmetic.
@@ -81,7 +90,7 @@ impl Steps<'_> {
 
     /// The columns of the pixel's offset from the centre, which come last.
     fn offset_column(&self) -> usize {
-        self.programs.formulas.end() + 1 + self.wide_variables().len() * self.parts()
+        self.programs.formulas.end() + 1 + self.wide_variables().len() * (2 + usize::from(self.stores_wide))
     }
 
     pub fn end(&self) -> usize {
@@ -118,9 +127,13 @@ impl Steps<'_> {
     }
 
     fn loaded<'a>(&self, graph: &mut Graph, builder: &'a Builder) -> Lane<'a> {
-        let z = graph.var(Var::Z);
-        let reference = (self.source)(graph, z, builder.input(self.programs.formulas.end())).parts();
-        self.lane(&[vec![builder.input(N)], inputs(builder, STATE..self.offset_column()), reference].concat())
+        let (z, k) = (graph.var(Var::Z), self.programs.formulas.end());
+        let stored = inputs(builder, k + 1..self.offset_column());
+        let wide = stored.chunks(2 + usize::from(self.stores_wide)).map(Wide::from_parts);
+        let wide =
+            wide.map(|value| if self.is_wide { value } else { Wide::new(value.number(), false) }).collect();
+        let reference = (self.source)(graph, z, builder.input(k));
+        Lane { n: builder.input(N), k: builder.input(k), usual: inputs(builder, STATE..k), wide, reference }
     }
 
     fn stores<'a>(&self, lane: &Lane<'a>) -> Vec<(usize, Real<'a>)> {
@@ -133,7 +146,15 @@ impl Steps<'_> {
                 lane.usual[state.column - STATE..][..2].copy_from_slice(&value.number().parts())
             });
         }
-        [N].into_iter().chain(STATE..self.offset_column()).zip(lane.values()).collect()
+        if self.is_wide == self.stores_wide {
+            return [N].into_iter().chain(STATE..self.offset_column()).zip(lane.values()).collect();
+        }
+        // A lane that this program did not move may hold what a plain double cannot.
+        let (builder, wide) =
+            (lane.n.builder(), lane.wide.iter().map(|value| Wide::new(value.number(), true)).collect());
+        let moved = builder.input(N).less(lane.n);
+        let stores = [N].into_iter().chain(STATE..self.offset_column()).zip(Lane { wide, ..lane }.values());
+        stores.map(|(column, value)| (column, moved.select(value, builder.input(column)))).collect()
     }
 
     /// Calls `work` with the formulas' differences at a lane's place.
@@ -181,8 +202,10 @@ impl Steps<'_> {
                     .each_ref()
                     .map(|slope| slope.iter().map(|&expr| near.reference(expr)).collect::<Vec<_>>());
                 let refined = &(&apply(&by_z, &lane.wide[0]) + &apply(&by_pixel, offset)) + &after.rest;
-                let is_small = refined.mantissa.is_finite()
-                    & after.rest.size().less_or_equal(after.delta.size().max(lane.wide[0].size()));
+                // It may mend no more than the plain form's rounding, since far from the reference it cancels itself.
+                let scale = lane.wide[0].size().max(offset.size());
+                let mended = (&refined - &after.delta).times(&builder.constant(MENDED_RECIPROCAL).into());
+                let is_small = mended.size().less_or_equal(scale) & after.rest.size().less_or_equal(scale);
                 after.delta = Wide::select(is_small, &refined, &after.delta);
             }
             after.reference = near.reference(map);
@@ -255,8 +278,8 @@ impl Steps<'_> {
         })
     }
 
-    /// Starts on the orbit that begins at `first`, and takes step 1.
-    pub fn setup(&self, graph: &mut Graph, start: usize, first: usize) -> Program {
+    /// Starts on the orbit that begins at `first`, and takes step 1 and the opening run.
+    pub fn setup(&self, graph: &mut Graph, start: usize, first: usize, skips: Option<&Skips>) -> Program {
         let (builder, formulas) = (Builder::default(), &self.programs.formulas);
         let scaled = offset(&builder, &self.frame).settled();
         let (offset, zero) = (self.widened(scaled.clone()), builder.constant(0.0));
@@ -276,7 +299,19 @@ impl Steps<'_> {
                 lane.wide[place] = apply(&by_pixel, &self.rate(&builder, axis)).normalized();
             }
         }
-        let mut stores = self.stores(&self.step(graph, &lane, &pixel, &offset));
+        lane = self.step(graph, &lane, &pixel, &offset);
+        if let Some((skips, (entry, steps))) = skips.map(|skips| (skips, skips.openings[start])) {
+            let (skipped, fits) = self.skip(
+                skips,
+                &lane,
+                &offset,
+                builder.constant(entry as f64),
+                builder.constant(steps as f64),
+            );
+            let chosen = Self::repeat([&lane, &lane, &skipped], fits & lane.k.equal(first as f64 + 1.0));
+            lane = self.lane(&chosen.into_iter().map(|[_, _, value]| value).collect::<Vec<_>>());
+        }
+        let mut stores = self.stores(&lane);
         stores.extend([(OUTCOME, builder.constant(ALIVE)), (PIXEL, pixel.re()), (PIXEL + 1, pixel.im())]);
         stores.extend((self.offset_column()..).zip(scaled.parts()));
         Program::straight(&builder, &stores)
@@ -312,32 +347,28 @@ impl Steps<'_> {
         traps.look_up(&mut lowering, &z);
         let Verdict { alive, outcome } = judge(formulas, traps, &z, lane.n, |test| lowering.truth(test));
         let waits = skips.map_or(builder.truth(false), |skips| {
-            starts_block(lane.k) & lane.wide[0].size().less(skips.widest) & loaded.n.less(lane.n)
+            starts_block(lane.k) & lane.wide[0].is_below(skips.widest) & loaded.n.less(lane.n)
         });
-        let alive = alive & !waits;
+        let is_tiny = lane.wide[0].is_below(PLAIN_ABOVE);
+        let is_others = builder.truth(self.shares_steps) & if self.is_wide { !is_tiny } else { is_tiny };
+        let alive = alive & !waits & !is_others;
+        let mut stores = [self.stores(&lane), vec![(OUTCOME, outcome)]].concat();
+        note_error(formulas, &mut lowering, &mut stores);
         let carried = Self::repeat([&lane, &loaded, &self.step(graph, &lane, &pixel, &offset)], alive);
-        (
-            Program::new(
-                &builder,
-                Some(Loop { carried, alive }),
-                &[self.stores(&lane), vec![(OUTCOME, outcome)]].concat(),
-            ),
-            edges,
-        )
+        (Program::new(&builder, Some(Loop { carried, alive }), &stores), edges)
     }
 
-    /// Each round skips a run of blocks, or else tries one half as long.
-    pub fn skipping(&self, graph: &mut Graph, skips: &Skips, folds: &[Fold]) -> Program {
-        let (builder, formulas) = (Builder::default(), &self.programs.formulas);
-        let loaded =
-            Lane { reference: Scaled::ZERO.constant(&builder, self.is_wide), ..self.loaded(graph, &builder) };
-        let (lane, length, offset) = (self.carried(&loaded), builder.carried(), self.stored_offset(&builder));
-        let longest_from = |k| longest_run(k, skips.longest);
-        let alive = length.greater(0.5);
-        let entry = alive.select(block_number(lane.k).mul_add(2.0, length - 1.0), 0.0);
-        let steps = length * BLOCK as f64;
-        let fits = alive
-            & lane.wide[0].size().less(entry.look_up(&skips.radii))
+    /// A lane after the run of `steps` steps in this entry, and whether the run holds for it.
+    fn skip<'a>(
+        &self,
+        skips: &Skips,
+        lane: &Lane<'a>,
+        offset: &Wide<'a>,
+        entry: Real<'a>,
+        steps: Real<'a>,
+    ) -> (Lane<'a>, Mask<'a>) {
+        let formulas = &self.programs.formulas;
+        let fits = lane.wide[0].size().less(entry.look_up(&skips.radii))
             & (lane.n + steps).less(formulas.iterations as f64 - 2.0);
         let [by_z, by_pixel] = [&skips.by_z, &skips.by_pixel]
             .map(|linear| linear.iter().map(|series| series.at(entry)).collect::<Vec<_>>());
@@ -346,26 +377,34 @@ impl Steps<'_> {
             let added = TANGENTS
                 .iter()
                 .position(|&tangent| tangent == var)
-                .map_or(offset.clone(), |axis| self.rate(&builder, axis));
+                .map_or(offset.clone(), |axis| self.rate(entry.builder(), axis));
             next.wide[place] = (&apply(&by_z, &lane.wide[place]) + &apply(&by_pixel, &added)).normalized();
         }
         for state in &formulas.states {
             let Var::Statistic(number) = state.var else { continue };
-            let (so_far, run) =
-                (lane.usual[state.column - STATE], entry.look_up(&skips.gathered[usize::from(number)]));
-            next.usual[state.column - STATE] = match folds[usize::from(number)] {
-                Fold::Min => run.min(so_far),
-                Fold::Max => run.max(so_far),
-                Fold::Sum => run + so_far,
+            let ((fold, table), column) = (&skips.gathered[usize::from(number)], state.column - STATE);
+            next.usual[column] = match fold {
+                Fold::Min => entry.look_up(table).min(lane.usual[column]),
+                Fold::Max => entry.look_up(table).max(lane.usual[column]),
+                Fold::Sum => entry.look_up(table) + lane.usual[column],
             };
         }
-        let may_skip = starts_block(loaded.k) & loaded.wide[0].size().less(skips.widest);
-        let mut carried = Self::repeat([&lane, &loaded, &next], fits);
-        carried.push([
-            length,
-            may_skip.select(longest_from(loaded.k), 0.0),
-            fits.select(longest_from(next.k), length * 0.5),
-        ]);
+        (next, fits)
+    }
+
+    /// Each round skips a run of blocks and tries a longer one next, or else tries one half as long.
+    pub fn skipping(&self, graph: &mut Graph, skips: &Skips) -> Program {
+        let builder = Builder::default();
+        let loaded =
+            Lane { reference: Scaled::ZERO.constant(&builder, self.is_wide), ..self.loaded(graph, &builder) };
+        let (lane, length, offset) = (self.carried(&loaded), builder.carried(), self.stored_offset(&builder));
+        let alive = length.greater(0.5);
+        let entry = block_number(lane.k).mul_add(2.0, length - 1.0).min(skips.regular as f64 - 1.0);
+        let (next, fits) = self.skip(skips, &lane, &offset, alive.select(entry, 0.0), length * BLOCK as f64);
+        let may_skip = starts_block(loaded.k) & loaded.wide[0].is_below(skips.widest);
+        let mut carried = Self::repeat([&lane, &loaded, &next], alive & fits);
+        let longer = longest_run(next.k, skips.longest).min(length * 8.0);
+        carried.push([length, may_skip.select(1.0, 0.0), (alive & fits).select(longer, length * 0.5)]);
         Program::new(&builder, Some(Loop { carried, alive }), &self.stores(&lane))
     }
 }

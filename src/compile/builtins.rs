@@ -180,7 +180,7 @@ pub const VARIABLES: &[Variable] = variables! {
     "step" Some(Var::Step), "real" "maps, `escape` and orbit statistics" "The number of the step being taken, from 1.",
     "critical" None, "list" "`start`" "The map's critical points; `critical[0]` is the first.",
     "n" Some(Var::N), "real" "an orbit's colours" "The step at which the orbit ended.",
-    "smooth" Some(Var::Smooth), "real" "`escaped` and `converged`" "`n` without bands.",
+    "smooth" Some(Var::Smooth), "real" "`escaped` and `converged`" "`n` without bands: above `n - 1`, and at most `n`.",
     "equalized" Some(Var::Equalized), "real" "`escaped` and `converged`" "The rank of `smooth` among the pixels of this outcome, from 0 to 1.",
     "distance" Some(Var::Distance), "real" "`escaped`" "The estimated distance to the set, in pixels.",
     "normal" Some(Var::Normal), "number" "`escaped`" "The direction away from the set, of length 1.",

@@ -74,6 +74,8 @@ pub struct Compiler<'a> {
     pub(super) origins: FxHashMap<Expr, Span>,
     pub(super) builtin_palettes: FxHashMap<&'static str, Rc<Palette>>,
     pub(super) clock: Clock,
+    /// The view's width or else its height, if it gives one.
+    pub(super) extent: Option<Expr>,
     pub(super) layer: LayerState,
     diagnostics: Vec<Diagnostic>,
     inexact: FxHashSet<Expr>,
@@ -103,6 +105,7 @@ impl<'a> Compiler<'a> {
             origins: FxHashMap::default(),
             builtin_palettes: FxHashMap::default(),
             clock: Clock::default(),
+extent: None,
             layer: LayerState::default(),
             diagnostics: Vec::new(),
             inexact: FxHashSet::default(),

@@ -50,7 +50,7 @@ pub const KEYS: &[Key] = keys! {
         "height" "real" "by the picture's shape" "How much of the imaginary axis is shown.",
         "x" "range" "" "The real parts shown; with `y`, in place of `center` and `width`.",
         "y" "range" "" "The imaginary parts shown.",
-        "rotate" "degrees" "0" "A turn anticlockwise about the centre.",
+        "rotate" "degrees" "0" "Turns the window anticlockwise about its centre, and so the picture clockwise.",
         "stretch" "condition" "false" "Show just the rectangle, even if pixels are then not square.",
         "grid" "word" "cells" "Whether the window's edges are the edges of the outer pixels (`cells`) or their centres (`nodes`).",
     }

@@ -69,6 +69,12 @@ impl Compiler<'_> {
         let root = self.graph.unary(Unary::Sqrt(Branch::Usual), smooth);
         let scaled = self.graph.scale(rate, root);
         let position = self.graph.offset(scaled, -1.5 * rate);
+        // In a deep view all orbits may take nearly the same steps, so their rank adds contrast. It fades in
+        // between widths of 1e-7 and 1e-10, and above that is not in the formula, since ranking takes time.
+        let digits = self.extent.map_or(0.0, |extent| -libm::log10(self.graph.value(extent).re));
+        let rank = self.graph.var(Var::Equalized);
+        let contrast = self.graph.scale(0.6 * ((digits - 7.0) / 3.0).clamp(0.0, 1.0), rank);
+        let position = self.graph.add(position, contrast);
         self.builtin_palette(palette).at(&mut self.graph, position)
     }
 

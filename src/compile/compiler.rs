@@ -105,7 +105,7 @@ impl<'a> Compiler<'a> {
             origins: FxHashMap::default(),
             builtin_palettes: FxHashMap::default(),
             clock: Clock::default(),
-extent: None,
+            extent: None,
             layer: LayerState::default(),
             diagnostics: Vec::new(),
             inexact: FxHashSet::default(),

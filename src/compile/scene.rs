@@ -56,7 +56,7 @@ impl Compiler<'_> {
         let animation = animation.map(|declaration| self.animation(declaration)).transpose();
         let image = self.image(image.and_then(|declaration| declaration.block.as_ref()));
         let view = self.chosen_view(view);
-self.extent = view.ok().and_then(|view| view.window.width.or(view.window.height));
+        self.extent = view.ok().and_then(|view| view.window.width.or(view.window.height));
         let draws = declarations.iter().filter(|declaration| declaration.keyword.word() == "draw");
         if let Some(extra) = draws.clone().nth(limits::LAYERS) {
             return self.fail(Diagnostic::error(

@@ -66,7 +66,9 @@ impl<'a> Source<'a> {
             return self.at(span).to_owned();
         }
         let (mut out, mut open) = (String::new(), 0usize);
-        for (number, line) in self.at(span).lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty()) {
+        for (number, line) in
+            self.at(span).lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty())
+        {
             let code = Normalized::new(line, FileId::MAIN).text;
             if number > 0 {
                 let level = if code.starts_with([')', ']']) { open.saturating_sub(1) } else { open.max(1) };
@@ -83,8 +85,13 @@ impl<'a> Source<'a> {
         let Some(block) = &declaration.block else { return page.put(span, 0, &header) };
         let items = self.items(block);
         let texts: Vec<_> = items.iter().map(|item| item.1.as_str()).collect();
-        let one_line = if texts.is_empty() { format!("{header} {{}}") } else { format!("{header} {{ {} }}", texts.join(", ")) };
-        let fits = one_line.lines().last().is_some_and(|line| line.width() <= WIDTH) && !self.at(block.span).contains('\n');
+        let one_line = if texts.is_empty() {
+            format!("{header} {{}}")
+        } else {
+            format!("{header} {{ {} }}", texts.join(", "))
+        };
+        let fits = one_line.lines().last().is_some_and(|line| line.width() <= WIDTH)
+            && !self.at(block.span).contains('\n');
         let is_table = !block.rows.is_empty() || !block.rulers.is_empty();
         if (fits || items.is_empty()) && !is_table && self.comments_in(span.end, block.span.end).is_empty() {
             return page.put(declaration.span, 0, &one_line);
@@ -133,17 +140,22 @@ impl<'a> Source<'a> {
     }
 
     fn entry(self, entry: &Entry) -> String {
-        let head = format!("{}{}: ", if entry.in_trap { "in " } else { "" }, self.continued(entry.key.span, 1));
+        let head =
+            format!("{}{}: ", if entry.in_trap { "in " } else { "" }, self.continued(entry.key.span, 1));
         self.joined(entry.span, head, entry.value.span, 1)
     }
 
     fn rule(self, rule: &Rule) -> String {
         let before = self.at(Span { end: rule.successor.span.start, ..rule.span });
         let normalized = Normalized::new(before, FileId::MAIN);
-        let plain = self.comments_in(rule.span.start, rule.span.end).is_empty() && !self.at(rule.span).contains('\n');
-        let Some(arrow) = normalized.text.rfind("->").filter(|_| plain) else { return self.continued(rule.span, 1) };
+        let plain =
+            self.comments_in(rule.span.start, rule.span.end).is_empty() && !self.at(rule.span).contains('\n');
+        let Some(arrow) = normalized.text.rfind("->").filter(|_| plain) else {
+            return self.continued(rule.span, 1);
+        };
         let (left, arrow) = before.split_at(normalized.span(arrow..arrow + 2).start as usize);
-        let weight = rule.weight.as_ref().map(|weight| format!(": {}", self.at(weight.span))).unwrap_or_default();
+        let weight =
+            rule.weight.as_ref().map(|weight| format!(": {}", self.at(weight.span))).unwrap_or_default();
         let parts = left.split_whitespace().chain([arrow.trim(), self.at(rule.successor.span), &weight]);
         parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
     }

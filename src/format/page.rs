@@ -78,7 +78,9 @@ impl<'a> Page<'a> {
         self.comments_before(self.source.text.len() as u32, 0);
         let width = |line: &Line| line.text.rsplit('\n').next().unwrap_or_default().width();
         let mut out = String::new();
-        for run in self.lines.chunk_by(|a, b| [a, b].iter().all(|line| !line.comment.is_empty() && width(line) <= super::WIDTH)) {
+        for run in self.lines.chunk_by(|a, b| {
+            [a, b].iter().all(|line| !line.comment.is_empty() && width(line) <= super::WIDTH)
+        }) {
             let column = run.iter().map(width).max().unwrap_or(0);
             for line in run {
                 out += &format!("{}{}{}\n", line.text, " ".repeat(column - width(line)), line.comment);

@@ -33,23 +33,35 @@ pub(super) fn complete(open: &mut Open, params: &Value) -> Answer {
     let before = Normalized::new(&format!("{} ", &open.lines.text[..cursor]), FileId::MAIN).text;
     let quoted = before.lines().last().is_some_and(|line| line.matches('"').count() % 2 == 1);
     let typed = before.strip_suffix(' ').filter(|_| !quoted).map(|text| text.trim_end_matches(is_letter));
-    let mut items = match typed.filter(|text| !text.ends_with('#')).map_or(Spot::Nothing, |text| spot(open, text)) {
+    let mut items = match typed
+        .filter(|text| !text.ends_with('#'))
+        .map_or(Spot::Nothing, |text| spot(open, text))
+    {
         Spot::Nothing => Vec::new(),
-        Spot::Declaration => Keyword::ALL.map(|keyword| item(keyword.word(), Kind::KEYWORD, keyword.example(), "")).to_vec(),
+        Spot::Declaration => {
+            Keyword::ALL.map(|keyword| item(keyword.word(), Kind::KEYWORD, keyword.example(), "")).to_vec()
+        }
         Spot::Of => vec![item("of", Kind::KEYWORD, "", "")],
         Spot::AfterDraw => {
-            let sets = ["mandelbrot", "julia"].map(|set| inserting(item(set, Kind::KEYWORD, "", ""), format!("{set} of ")));
-            sets.into_iter().chain(declared(open, |keyword| matches!(keyword, Keyword::Ifs | Keyword::LSystem))).collect()
+            let sets = ["mandelbrot", "julia"]
+                .map(|set| inserting(item(set, Kind::KEYWORD, "", ""), format!("{set} of ")));
+            sets.into_iter()
+                .chain(declared(open, |keyword| matches!(keyword, Keyword::Ifs | Keyword::LSystem)))
+                .collect()
         }
         Spot::Key(kind, given) => keys(kind, &given),
-        Spot::Value(key) if !key.words().is_empty() => key.words().iter().map(|word| item(word, Kind::ENUM_MEMBER, "", "")).collect(),
+        Spot::Value(key) if !key.words().is_empty() => {
+            key.words().iter().map(|word| item(word, Kind::ENUM_MEMBER, "", "")).collect()
+        }
         Spot::Value(key) if key.takes == "symbols" => Vec::new(),
         Spot::Value(key) => names(open, key.place(), &[], key.takes == "colour"),
         Spot::Formula(place, locals) => names(open, place, &locals, place != Place::Map),
         Spot::Trap => {
             let shapes = BUILTINS.iter().filter(|builtin| builtin.group == Group::Shape);
-            let mut items = declared(open, |keyword| matches!(keyword, Keyword::Trap | Keyword::Ifs | Keyword::LSystem));
-            items.extend(shapes.map(|shape| item(shape.name, Kind::FUNCTION, &shape.signature(), shape.help)));
+            let mut items =
+                declared(open, |keyword| matches!(keyword, Keyword::Trap | Keyword::Ifs | Keyword::LSystem));
+            items
+                .extend(shapes.map(|shape| item(shape.name, Kind::FUNCTION, &shape.signature(), shape.help)));
             items
         }
     };
@@ -74,11 +86,14 @@ fn spot<'a>(open: &Open, before: &'a str) -> Spot<'a> {
         Keyword::from_word(word).is_some() && !rest.trim_start().starts_with(':')
     };
     let starts = before.rmatch_indices('\n').map(|(at, _)| at + 1).chain([0]);
-    let Some(text) = starts.into_iter().find(opens).map(|start| &before[start..]) else { return Spot::Declaration };
+    let Some(text) = starts.into_iter().find(opens).map(|start| &before[start..]) else {
+        return Spot::Declaration;
+    };
     let (header, body) = text.split_once('{').map_or((text, None), |(header, body)| (header, Some(body)));
     let header_words = words(header);
     let Some(body) = body else {
-        let parameters = words(header.split('=').next().unwrap_or_default()).into_iter().skip(2).collect::<Vec<_>>();
+        let parameters =
+            words(header.split('=').next().unwrap_or_default()).into_iter().skip(2).collect::<Vec<_>>();
         return match header_words[..] {
             _ if entries(header, &['\n']).len() > 1 => Spot::Declaration,
             ["draw"] => Spot::AfterDraw,
@@ -101,8 +116,13 @@ fn spot<'a>(open: &Open, before: &'a str) -> Spot<'a> {
         _ if current.starts_with('|') => Spot::Formula(Place::Constant, Vec::new()),
         (None, Some(&"in")) => Spot::Trap,
         (Some(_), Some(&"in")) => Spot::Formula(Place::Trapped, Vec::new()),
-        (Some((key, _)), _) => kind.key(key.trim()).map_or(Spot::Formula(Place::Constant, Vec::new()), Spot::Value),
-        (None, _) => Spot::Key(kind, entries.iter().filter_map(|entry| Some(entry.split_once(':')?.0.trim())).collect()),
+        (Some((key, _)), _) => {
+            kind.key(key.trim()).map_or(Spot::Formula(Place::Constant, Vec::new()), Spot::Value)
+        }
+        (None, _) => Spot::Key(
+            kind,
+            entries.iter().filter_map(|entry| Some(entry.split_once(':')?.0.trim())).collect(),
+        ),
     }
 }
 
@@ -110,7 +130,8 @@ fn spot<'a>(open: &Open, before: &'a str) -> Spot<'a> {
 fn entries<'a>(text: &'a str, separators: &[char]) -> Vec<&'a str> {
     let (mut depth, mut last, mut in_word) = (0usize, ' ', false);
     let ends = |character: char| {
-        depth = (depth + usize::from("([".contains(character))).saturating_sub(usize::from(")]".contains(character)));
+        depth = (depth + usize::from("([".contains(character)))
+            .saturating_sub(usize::from(")]".contains(character)));
         in_word |= (last, character) == ('-', '>');
         let ends = separators.contains(&character) && (in_word || depth == 0 && !"+-*/^=".contains(last));
         last = if character.is_whitespace() && !ends { last } else { character };
@@ -134,16 +155,19 @@ fn block_kind(open: &Open, header: &[&str]) -> Option<BlockKind> {
         ["lsystem", ..] => BlockKind::LSystem,
         ["draw", "mandelbrot", ..] => BlockKind::Mandelbrot,
         ["draw", "julia", ..] => BlockKind::Julia,
-        ["draw", name, ..] => match open.analysis.symbols().find(|symbol| symbol.key == canonical(name))?.keyword {
-            Keyword::Ifs => BlockKind::Attractor,
-            _ => BlockKind::Curve,
-        },
+        ["draw", name, ..] => {
+            match open.analysis.symbols().find(|symbol| symbol.key == canonical(name))?.keyword {
+                Keyword::Ifs => BlockKind::Attractor,
+                _ => BlockKind::Curve,
+            }
+        }
         _ => return None,
     })
 }
 
 fn item(label: &str, kind: Kind, detail: &str, help: &str) -> CompletionItem {
-    let help = (!help.is_empty()).then(|| MarkupContent { kind: MarkupKind::Markdown, value: help.to_owned() });
+    let help =
+        (!help.is_empty()).then(|| MarkupContent { kind: MarkupKind::Markdown, value: help.to_owned() });
     CompletionItem {
         label: label.to_owned(),
         kind: Some(kind),
@@ -158,8 +182,11 @@ fn inserting(item: CompletionItem, text: String) -> CompletionItem {
 }
 
 fn keys(kind: BlockKind, given: &[&str]) -> Vec<CompletionItem> {
-    let is_new = |key: &&Key| !given.iter().any(|name| kind.key(name).is_some_and(|other| other.name == key.name));
-    let offer = |key: &Key| inserting(item(key.name, Kind::PROPERTY, key.takes, &key_help(key)), format!("{}: ", key.name));
+    let is_new =
+        |key: &&Key| !given.iter().any(|name| kind.key(name).is_some_and(|other| other.name == key.name));
+    let offer = |key: &Key| {
+        inserting(item(key.name, Kind::PROPERTY, key.takes, &key_help(key)), format!("{}: ", key.name))
+    };
     let trap = item("in", Kind::KEYWORD, "in TRAP: colour", "The colour of an orbit that lands in a trap.");
     let has_traps = matches!(kind, BlockKind::Mandelbrot | BlockKind::Julia);
     kind.keys().filter(is_new).map(offer).chain(has_traps.then(|| inserting(trap, "in ".into()))).collect()
@@ -168,7 +195,11 @@ fn keys(kind: BlockKind, given: &[&str]) -> Vec<CompletionItem> {
 fn declared(open: &Open, wanted: impl Fn(Keyword) -> bool) -> Vec<CompletionItem> {
     let symbols = open.analysis.symbols().filter(|symbol| wanted(symbol.keyword));
     let offer = |symbol: crate::compile::Symbol| {
-        let kind = if symbol.is_function || matches!(symbol.keyword, Keyword::Map | Keyword::Palette) { Kind::FUNCTION } else { Kind::CONSTANT };
+        let kind = if symbol.is_function || matches!(symbol.keyword, Keyword::Map | Keyword::Palette) {
+            Kind::FUNCTION
+        } else {
+            Kind::CONSTANT
+        };
         // Typing `al` finds `α`.
         let item = item(open.analysis.sources().text(symbol.name), kind, symbol.keyword.word(), "");
         CompletionItem { filter_text: Some(symbol.key.to_owned()), ..item }
@@ -179,7 +210,8 @@ fn declared(open: &Open, wanted: impl Fn(Keyword) -> bool) -> Vec<CompletionItem
 fn names(open: &Open, place: Place, locals: &[&str], colors: bool) -> Vec<CompletionItem> {
     let mut items: Vec<_> = locals.iter().map(|local| item(local, Kind::VARIABLE, "parameter", "")).collect();
     let variables = place.variables().iter().filter_map(|name| Variable::named(name));
-    items.extend(variables.map(|variable| item(variable.name, Kind::VARIABLE, variable.gives, variable.help)));
+    items
+        .extend(variables.map(|variable| item(variable.name, Kind::VARIABLE, variable.gives, variable.help)));
     items.extend(declared(open, |_| true));
     for builtin in BUILTINS {
         let fits = match builtin.group {
@@ -192,7 +224,9 @@ fn names(open: &Open, place: Place, locals: &[&str], colors: bool) -> Vec<Comple
         let kind = if builtin.group == Group::Constant { Kind::CONSTANT } else { Kind::FUNCTION };
         items.extend(fits.then(|| item(builtin.name, kind, &builtin.signature(), builtin.help)));
     }
-    for (name, [red, green, blue, _]) in color_names().filter(|_| colors).filter_map(|name| Some((name, named_color(name)?))) {
+    for (name, [red, green, blue, _]) in
+        color_names().filter(|_| colors).filter_map(|name| Some((name, named_color(name)?)))
+    {
         items.push(item(name, Kind::COLOR, &format!("#{red:02x}{green:02x}{blue:02x}"), ""));
     }
     items

@@ -52,7 +52,8 @@ pub fn serve(input: &mut impl BufRead, output: &mut impl Write) -> io::Result<bo
             Ok(Message::Notification(note)) if server.phase == Phase::Serving => {
                 let noted = catch_unwind(AssertUnwindSafe(|| server.note(&note)));
                 for params in noted.ok().and_then(Result::ok).unwrap_or_default() {
-                    Message::from(Notification::new("textDocument/publishDiagnostics".into(), params)).write(output)?;
+                    Message::from(Notification::new("textDocument/publishDiagnostics".into(), params))
+                        .write(output)?;
                 }
             }
             Ok(_) => {}
@@ -78,8 +79,12 @@ impl Server {
                 self.phase = Phase::Serving;
                 return Ok(capabilities());
             }
-            (Phase::New, _) => return Err(Refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first".into())),
-            (Phase::ShutDown, _) | (_, "initialize") => return Err(Refusal(ErrorCode::InvalidRequest, format!("it is too late for `{method}`"))),
+            (Phase::New, _) => {
+                return Err(Refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first".into()));
+            }
+            (Phase::ShutDown, _) | (_, "initialize") => {
+                return Err(Refusal(ErrorCode::InvalidRequest, format!("it is too late for `{method}`")));
+            }
             (_, "shutdown") => {
                 self.phase = Phase::ShutDown;
                 return Ok(Value::Null);
@@ -108,8 +113,12 @@ impl Server {
         let version = field(params, "/textDocument/version").unwrap_or_default();
         let mut published = Vec::new();
         match method.as_str() {
-            "textDocument/didOpen" => self.documents.set(&uri, &field::<String>(params, "/textDocument/text")?, version),
-            "textDocument/didChange" => self.documents.change(&uri, field(params, "/contentChanges")?, version),
+            "textDocument/didOpen" => {
+                self.documents.set(&uri, &field::<String>(params, "/textDocument/text")?, version)
+            }
+            "textDocument/didChange" => {
+                self.documents.change(&uri, field(params, "/contentChanges")?, version)
+            }
             "textDocument/didClose" => {
                 self.documents.close(&uri);
                 published.push(json!({ "uri": uri, "diagnostics": [] }));

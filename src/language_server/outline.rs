@@ -15,8 +15,18 @@ use crate::source::{Decoded, FileId, Span};
 use crate::syntax::parse;
 use crate::syntax::tree::{Declaration, File, Keyword, Kind};
 
-pub(super) const TOKEN_TYPES: [&str; 10] =
-    ["keyword", "comment", "number", "string", "variable", "function", "parameter", "property", "enumMember", "type"];
+pub(super) const TOKEN_TYPES: [&str; 10] = [
+    "keyword",
+    "comment",
+    "number",
+    "string",
+    "variable",
+    "function",
+    "parameter",
+    "property",
+    "enumMember",
+    "type",
+];
 pub(super) const TOKEN_MODIFIERS: [&str; 3] = ["declaration", "readonly", "defaultLibrary"];
 const DECLARATION: u32 = 1;
 const READONLY: u32 = 2;
@@ -69,11 +79,13 @@ fn classified(open: &Open) -> BTreeMap<Span, (&'static str, u32)> {
     for (span, target) in open.references() {
         let declares = |name| if name == span { DECLARATION } else { 0 };
         let token = match target {
-            Target::Declared(name) => match symbols.get(&name).map(|symbol| (symbol.keyword, symbol.is_function)) {
-                Some((Keyword::Map | Keyword::Palette, _) | (_, true)) => ("function", declares(name)),
-                Some((Keyword::Trap | Keyword::Ifs | Keyword::LSystem, _)) => ("type", declares(name)),
-                _ => ("variable", READONLY | declares(name)),
-            },
+            Target::Declared(name) => {
+                match symbols.get(&name).map(|symbol| (symbol.keyword, symbol.is_function)) {
+                    Some((Keyword::Map | Keyword::Palette, _) | (_, true)) => ("function", declares(name)),
+                    Some((Keyword::Trap | Keyword::Ifs | Keyword::LSystem, _)) => ("type", declares(name)),
+                    _ => ("variable", READONLY | declares(name)),
+                }
+            }
             Target::Local(name) => ("parameter", declares(name)),
             Target::Builtin(builtin) if builtin.group == Group::Constant => ("variable", READONLY | BUILT_IN),
             Target::Builtin(_) => ("function", BUILT_IN),
@@ -99,8 +111,15 @@ pub(super) fn tokens(open: &mut Open, _: &Value) -> Answer {
         let mut start = open.lines.position(span.start as usize);
         for line in open.lines.text[span.range()].split('\n') {
             if !line.is_empty() {
-                let column = if start.line == last.line { start.character - last.character } else { start.character };
-                data.extend([start.line - last.line, column, line.encode_utf16().count() as u32, kind, modifiers]);
+                let column =
+                    if start.line == last.line { start.character - last.character } else { start.character };
+                data.extend([
+                    start.line - last.line,
+                    column,
+                    line.encode_utf16().count() as u32,
+                    kind,
+                    modifiers,
+                ]);
                 last = start;
             }
             start = Position::new(start.line + 1, 0);
@@ -120,7 +139,8 @@ pub(super) fn colors(open: &mut Open, _: &Value) -> Answer {
 
 pub(super) fn color_spelling(_: &mut Open, params: &Value) -> Answer {
     let (color, range): (Color, Range) = (field(params, "/color")?, field(params, "/range")?);
-    let channels = [color.red, color.green, color.blue, color.alpha].map(|channel| (channel * 255.0).round() as u8);
+    let channels =
+        [color.red, color.green, color.blue, color.alpha].map(|channel| (channel * 255.0).round() as u8);
     let shown = if channels[3] == 255 { &channels[..3] } else { &channels };
     let label = shown.iter().fold("#".to_owned(), |hex, channel| format!("{hex}{channel:02x}"));
     Ok(json!([{ "label": label, "textEdit": TextEdit::new(range, label.clone()) }]))

@@ -56,7 +56,11 @@ fn after(position: Position, character: char) -> Position {
 /// The path of a `file:` URI.
 pub(super) fn path_of(uri: &str) -> Option<PathBuf> {
     let rest = uri.strip_prefix("file:")?;
-    let mut pieces = rest.strip_prefix("//localhost").or(rest.strip_prefix("//").filter(|path| path.starts_with('/'))).unwrap_or(rest).split('%');
+    let mut pieces = rest
+        .strip_prefix("//localhost")
+        .or(rest.strip_prefix("//").filter(|path| path.starts_with('/')))
+        .unwrap_or(rest)
+        .split('%');
     let mut bytes = pieces.next()?.as_bytes().to_vec();
     for piece in pieces {
         match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
@@ -75,5 +79,8 @@ pub(super) fn uri_of(path: &Path) -> String {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),
     };
-    format!("file:///{}", text.trim_start_matches("//?").trim_start_matches('/').bytes().map(escaped).collect::<String>())
+    format!(
+        "file:///{}",
+        text.trim_start_matches("//?").trim_start_matches('/').bytes().map(escaped).collect::<String>()
+    )
 }

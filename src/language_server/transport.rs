@@ -31,10 +31,13 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
 /// Answers a body that is not a message.
 pub(super) fn reject(body: &[u8], output: &mut impl Write) -> io::Result<()> {
     let (id, code, message) = match serde_json::from_slice::<Value>(body) {
-        Ok(value) => (value["id"].clone(), ErrorCode::InvalidRequest, "this is not a JSON-RPC message".to_owned()),
+        Ok(value) => {
+            (value["id"].clone(), ErrorCode::InvalidRequest, "this is not a JSON-RPC message".to_owned())
+        }
         Err(error) => (Value::Null, ErrorCode::ParseError, error.to_string()),
     };
-    let text = json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": message } }).to_string();
+    let text = json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code as i32, "message": message } })
+        .to_string();
     write!(output, "Content-Length: {}\r\n\r\n{text}", text.len())?;
     output.flush()
 }

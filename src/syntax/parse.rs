@@ -191,7 +191,8 @@ impl Builder<'_> {
             }
         }
         // A table with no bars at all is one mistake.
-        if block.rows.is_empty() && self.diagnostics[reported..].iter().all(|error| error.code == Code::Table) {
+        if block.rows.is_empty() && self.diagnostics[reported..].iter().all(|error| error.code == Code::Table)
+        {
             self.diagnostics.truncate(reported + 1);
         }
         block.faulty = self.diagnostics.len() > reported;

@@ -7,7 +7,11 @@ use crate::support::*;
 #[track_caller]
 fn assert_color(formula: &str, declarations: &str, expected: [f64; 4]) {
     let found = scene(&format!("image {{ background: {formula} }}\n{declarations}")).image.background;
-    let near = found.iter().zip(expected).zip([0.51, 0.51, 0.51, 0.002]).all(|((found, expected), most)| (found - expected).abs() < most);
+    let near = found
+        .iter()
+        .zip(expected)
+        .zip([0.51, 0.51, 0.51, 0.002])
+        .all(|((found, expected), most)| (found - expected).abs() < most);
     assert!(near, "{formula} is {found:?}");
 }
 
@@ -73,6 +77,9 @@ fn built_in_palettes_have_their_published_ends() {
 
 #[test]
 fn a_loaded_map_repeats() {
-    let files = [("a/s.frac", "palette p = load(\"..\\maps/p.map\")\nimage { background: p(1.25) }"), ("maps/p.map", "0 0 0\n100 0 0\n200 0 0\n")];
+    let files = [
+        ("a/s.frac", "palette p = load(\"..\\maps/p.map\")\nimage { background: p(1.25) }"),
+        ("maps/p.map", "0 0 0\n100 0 0\n200 0 0\n"),
+    ];
     assert_eq!(sound(compile_files(&files, &Settings::default())).image.background, [50.0, 0.0, 0.0, 1.0]);
 }

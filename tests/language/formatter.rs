@@ -94,7 +94,12 @@ fn a_file_keeps_its_encoding_and_line_ends() {
 
 #[test]
 fn a_file_is_left_alone_when_checking_or_when_it_could_be_harmed() {
-    for (arguments, bytes) in [(&["--check"][..], &b"let a=1"[..]), (&[], b"let a=1 +"), (&[], b"let a=b"), (&[], b"let a=1 // caf\xe9")] {
+    for (arguments, bytes) in [
+        (&["--check"][..], &b"let a=1"[..]),
+        (&[], b"let a=1 +"),
+        (&[], b"let a=b"),
+        (&[], b"let a=1 // caf\xe9"),
+    ] {
         assert_eq!(run(arguments, bytes), (1, bytes.to_vec()));
     }
     assert_eq!(run(&["--check"], b"let a = 1\r\n").0, 0);

@@ -4,7 +4,10 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 fn formula(leaves: &'static [&str]) -> impl Strategy<Value = String> {
-    const FUNCTIONS: &[&str] = &["sin", "cos", "tan", "exp", "log", "sqrt", "conj", "abs", "re", "im", "arg", "tanh", "asin", "atan", "-"];
+    const FUNCTIONS: &[&str] = &[
+        "sin", "cos", "tan", "exp", "log", "sqrt", "conj", "abs", "re", "im", "arg", "tanh", "asin", "atan",
+        "-",
+    ];
     select(leaves).prop_map(str::to_owned).prop_recursive(4, 16, 2, |inner| {
         prop_oneof![
             3 => (inner.clone(), select(&[" + ", "-", " * ", " /\n", "·"][..]), inner.clone()).prop_map(|(a, sign, b)| format!("({a}{sign}{b})")),
@@ -19,11 +22,29 @@ fn formula(leaves: &'static [&str]) -> impl Strategy<Value = String> {
 pub fn scene() -> impl Strategy<Value = String> {
     const GAPS: &[&str] = &["", " ", "  ", "\t", " /* ⋯ */ "];
     const BREAKS: &[&str] = &["\n", ",", ",\n\n\n", " // note\n", "\n  /* two\n lines */\n", "\r\n"];
-    const SHAPES: &[&str] = &["disk(k, 0.2)", "i cross(0, 0.02) + 1", "difference(box(0, 1 + i), ring(0, 0.2, 0.6))", "where(im(z^2) > 3)"];
-    const ESCAPED: &[&str] = &["hsl(deg(arg(normal)), 1, 0.5)", "p(log(distance))", "p(orbit_mean(sin(3 arg(z))))", "oklch(0.7, 0.1, 40 smooth)", "p(equalized)"];
+    const SHAPES: &[&str] = &[
+        "disk(k, 0.2)",
+        "i cross(0, 0.02) + 1",
+        "difference(box(0, 1 + i), ring(0, 0.2, 0.6))",
+        "where(im(z^2) > 3)",
+    ];
+    const ESCAPED: &[&str] = &[
+        "hsl(deg(arg(normal)), 1, 0.5)",
+        "p(log(distance))",
+        "p(orbit_mean(sin(3 arg(z))))",
+        "oklch(0.7, 0.1, 40 smooth)",
+        "p(equalized)",
+    ];
     const ANGLES: &[&str] = &["0..2π", "-π..π", "-π/2..3π/2"];
-    let formulas = (formula(&["z", "z", "c", "k", "0.5", "i", "previous", "pixel"]), formula(&["z", "n", "c", "2"]));
-    let choices = (select(&["julia", "mandelbrot"][..]), select(SHAPES), select(ESCAPED), select(ANGLES), select(&["srgb", "oklab", "none"][..]));
+    let formulas =
+        (formula(&["z", "z", "c", "k", "0.5", "i", "previous", "pixel"]), formula(&["z", "n", "c", "2"]));
+    let choices = (
+        select(&["julia", "mandelbrot"][..]),
+        select(SHAPES),
+        select(ESCAPED),
+        select(ANGLES),
+        select(&["srgb", "oklab", "none"][..]),
+    );
     let layout = prop::collection::vec((select(GAPS), select(BREAKS)), 7);
     (formulas, choices, layout).prop_map(|((map, tone), (set, shape, escaped, angles, blend), layout)| {
         let first = if set == "julia" { "c~:~k" } else { "start~:~[c,~k]" };
@@ -53,10 +74,11 @@ pub fn text() -> impl Strategy<Value = String> {
         1 => any::<char>().prop_map(String::from),
     ];
     let soup = |most| prop::collection::vec(word.clone(), 0..most).prop_map(|words| words.concat());
-    let spliced = (scene(), any::<prop::sample::Index>(), 0..6usize, soup(4)).prop_map(|(mut text, at, cut, soup)| {
-        let start = text.floor_char_boundary(at.index(text.len()));
-        text.replace_range(start..text.floor_char_boundary(start + cut), &soup);
-        text
-    });
+    let spliced =
+        (scene(), any::<prop::sample::Index>(), 0..6usize, soup(4)).prop_map(|(mut text, at, cut, soup)| {
+            let start = text.floor_char_boundary(at.index(text.len()));
+            text.replace_range(start..text.floor_char_boundary(start + cut), &soup);
+            text
+        });
     prop_oneof![soup(30), spliced]
 }

@@ -226,6 +226,10 @@ fn a_map_may_be_called_step() {
 fn only_a_deep_views_default_colors_pay_for_ranking() {
     for (width, ranked) in [("3", false), ("2e-7", false), ("1e-8", true), ("1e-500", true)] {
         let scene = scene(&format!("view {{ center: i, width: {width} }}\ndraw mandelbrot of z^2 + c"));
-        assert_eq!(scene.graph.variables(&orbits(&scene).escaped.0).contains(&Var::Equalized), ranked, "{width}");
+        assert_eq!(
+            scene.graph.variables(&orbits(&scene).escaped.0).contains(&Var::Equalized),
+            ranked,
+            "{width}"
+        );
     }
 }

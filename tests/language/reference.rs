@@ -6,7 +6,8 @@ use fracc::diagnostic::Code;
 
 use crate::support::*;
 
-const MARK: &str = "<!-- The rest of this page is generated: UPDATE_DOCS=1 cargo test --test language reference -->\n";
+const MARK: &str =
+    "<!-- The rest of this page is generated: UPDATE_DOCS=1 cargo test --test language reference -->\n";
 
 fn assert_page_ends_with(page: &str, generated: &str) {
     let path = in_project(page);
@@ -39,14 +40,25 @@ fn the_reference_lists_every_name_and_key() {
         (Group::File, "Files"),
     ] {
         let builtins = BUILTINS.iter().filter(|builtin| builtin.group == group);
-        page += &table(&format!("## {title}"), &["name", "meaning"], builtins.map(|builtin| vec![format!("`{}`", builtin.signature()), builtin.help.into()]));
+        page += &table(
+            &format!("## {title}"),
+            &["name", "meaning"],
+            builtins.map(|builtin| vec![format!("`{}`", builtin.signature()), builtin.help.into()]),
+        );
     }
-    let variables = VARIABLES.iter().map(|it| vec![format!("`{}`", it.name), it.gives.into(), it.home.into(), it.help.into()]);
+    let variables = VARIABLES
+        .iter()
+        .map(|it| vec![format!("`{}`", it.name), it.gives.into(), it.home.into(), it.help.into()]);
     page += &table("## Variables", &["name", "type", "has a value in", "meaning"], variables);
     for kind in BlockKind::ALL {
         let keys = kind.keys().map(|key| {
             let words: Vec<_> = key.words().iter().map(|word| format!("`{word}`")).collect();
-            vec![format!("`{}`", key.name), if words.is_empty() { key.takes.into() } else { words.join(", ") }, key.default.into(), key.help.into()]
+            vec![
+                format!("`{}`", key.name),
+                if words.is_empty() { key.takes.into() } else { words.join(", ") },
+                key.default.into(),
+                key.help.into(),
+            ]
         });
         page += &table(&format!("## Keys of {}", kind.noun()), &["key", "takes", "default", "meaning"], keys);
     }
@@ -63,35 +75,49 @@ fn the_manual_lists_every_code() {
 fn the_manual_lists_every_limit() {
     let source = include_str!("../../src/limits.rs");
     let rows = source.split("\n///").skip(1).collect::<Vec<_>>().join("");
-    let rows = rows.split(';').filter_map(|item| item.split_once("\npub const ")).map(|(meaning, constant)| {
-        let (name, value) = constant.split_once(" = ").unwrap();
-        let value = match value.split_once(" << ") {
-            Some((count, "20")) if name.contains("BYTES") => format!("{count} MiB"),
-            Some((count, shift)) => grouped(&(count.parse::<u64>().unwrap() << shift.parse::<u32>().unwrap()).to_string()),
-            None => grouped(&value.trim_end_matches(".0").replace('_', "")),
-        };
-        vec![meaning.split_whitespace().collect::<Vec<_>>().join(" ").trim_end_matches('.').into(), value]
-    });
+    let rows =
+        rows.split(';').filter_map(|item| item.split_once("\npub const ")).map(|(meaning, constant)| {
+            let (name, value) = constant.split_once(" = ").unwrap();
+            let value = match value.split_once(" << ") {
+                Some((count, "20")) if name.contains("BYTES") => format!("{count} MiB"),
+                Some((count, shift)) => {
+                    grouped(&(count.parse::<u64>().unwrap() << shift.parse::<u32>().unwrap()).to_string())
+                }
+                None => grouped(&value.trim_end_matches(".0").replace('_', "")),
+            };
+            vec![meaning.split_whitespace().collect::<Vec<_>>().join(" ").trim_end_matches('.').into(), value]
+        });
     assert_page_ends_with("docs/limits.md", &table("## The limits", &["what", "at most"], rows));
 }
 
 fn grouped(digits: &str) -> String {
-    if digits.len() <= 3 { digits.into() } else { format!("{},{}", grouped(&digits[..digits.len() - 3]), &digits[digits.len() - 3..]) }
+    if digits.len() <= 3 {
+        digits.into()
+    } else {
+        format!("{},{}", grouped(&digits[..digits.len() - 3]), &digits[digits.len() - 3..])
+    }
 }
 
 #[test]
 fn every_function_takes_and_gives_what_its_row_says() {
     for builtin in BUILTINS.iter().filter(|builtin| !matches!(builtin.name, "picture" | "load")) {
-        let arguments = builtin.parameters().filter_map(|parameter| parameter.split_once(": ")).enumerate().map(|(position, parameter)| match parameter {
-            ("F" | "map", _) => "z^2 + c".into(),
-            (_, "number") => format!("{position} + {position}i"),
-            (_, "colour") => "red".into(),
-            (_, "shape") => "disk(0, 1)".into(),
-            (_, "condition") => "re(z) > 0".into(),
-            _ => (position + 1).to_string(),
-        });
+        let arguments =
+            builtin.parameters().filter_map(|parameter| parameter.split_once(": ")).enumerate().map(
+                |(position, parameter)| match parameter {
+                    ("F" | "map", _) => "z^2 + c".into(),
+                    (_, "number") => format!("{position} + {position}i"),
+                    (_, "colour") => "red".into(),
+                    (_, "shape") => "disk(0, 1)".into(),
+                    (_, "condition") => "re(z) > 0".into(),
+                    _ => (position + 1).to_string(),
+                },
+            );
         let arguments: Vec<String> = arguments.collect();
-        let call = if arguments.is_empty() { builtin.name.into() } else { format!("{}({})", builtin.name, arguments.join(", ")) };
+        let call = if arguments.is_empty() {
+            builtin.name.into()
+        } else {
+            format!("{}({})", builtin.name, arguments.join(", "))
+        };
         let entry = match builtin.gives {
             "real" => format!("escaped: viridis({call})"),
             "number" => format!("escaped: viridis(abs({call}))"),

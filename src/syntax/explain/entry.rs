@@ -91,7 +91,9 @@ pub(super) fn row(piece: Piece) -> Diagnostic {
 pub(super) fn production(piece: Piece) -> Diagnostic {
     let first = piece.token(0);
     if matches!(&piece.text[first.clone()], "rule" | "rules") {
-        return piece.error(Code::Rule, first, "a rule needs no key").help("write each by itself, as in `F -> F+F--F+F`");
+        return piece
+            .error(Code::Rule, first, "a rule needs no key")
+            .help("write each by itself, as in `F -> F+F--F+F`");
     }
     let takes_word = piece.reads(Rule::word_entry, 0);
     let Some(arrow) = piece.text.find("->").map(|at| at + 2).or(takes_word.map(|_| first.end)) else {

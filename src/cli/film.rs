@@ -13,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::geometry::Bounds;
 use crate::ir::{Animation, Content, Scene};
 use crate::render::{Layout, Options, Region, fitted_bounds};
-use crate::source::Sources;
+use crate::source::{Files, Link, Sources};
 
 /// A still is a film of one frame.
 pub struct Film {
@@ -22,6 +22,8 @@ pub struct Film {
     pub first: Compiled,
     /// None for a still, also when it is one frame of an animation.
     pub animation: Option<Animation>,
+    /// What all the frames read, since `time` may choose a file.
+    pub sources: Sources,
     survey: Survey,
 }
 
@@ -40,20 +42,42 @@ impl From<FaultyFrame> for Failure {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 struct Survey {
     /// Holds every frame's drawing, so that a fitted view stands still.
     fit: Option<Bounds>,
     alpha: bool,
     /// Whether some frame differs from the first in size or depth.
     uneven: bool,
+    sources: Sources,
 }
 
 impl Survey {
-    fn join(self, other: Self) -> Self {
+    fn join(self, other: Self, files: &dyn Files) -> Self {
         let fit = self.fit.into_iter().chain(other.fit).reduce(Bounds::union);
-        Self { fit, alpha: self.alpha || other.alpha, uneven: self.uneven || other.uneven }
+        let sources = gathered(self.sources, &other.sources, files);
+        Self { fit, alpha: self.alpha || other.alpha, uneven: self.uneven || other.uneven, sources }
     }
+}
+
+/// Adds the files and links that only `more` has.
+fn gathered(mut all: Sources, more: &Sources, files: &dyn Files) -> Sources {
+    let mut places = Vec::new();
+    for input in &more.inputs {
+        let known = all.inputs.iter().position(|known| known.path == input.path).or_else(|| {
+            let identity = files.identity(&input.path);
+            all.inputs.iter().position(|known| files.identity(&known.path) == identity)
+        });
+        places.push(known.unwrap_or(all.inputs.len()));
+        all.inputs.extend(known.is_none().then(|| input.clone()));
+    }
+    for link in &more.links {
+        let (from, to) = (places[link.from], places[link.to]);
+        if !all.links.iter().any(|known| known.from == from && known.written == link.written) {
+            all.links.push(Link { from, to, written: link.written.clone() });
+        }
+    }
+    all
 }
 
 impl Film {
@@ -67,7 +91,8 @@ impl Film {
             input.freeze(&first.sources);
         }
         let image = first.scene.image;
-        let mut film = Self { input, first, animation, survey: Survey::default() };
+        let mut film =
+            Self { input, sources: first.sources.clone(), first, animation, survey: Survey::default() };
         let look = |number| match film.frame(number) {
             Ok(frame) => {
                 let scene = &frame.scene;
@@ -77,15 +102,27 @@ impl Film {
                     fit,
                     alpha: has_alpha(scene),
                     uneven: form != (image.width, image.height, image.depth),
+                    sources: frame.sources.clone(),
                 })
             }
             Err(_) if animation.is_none() => Ok(Survey::default()),
             Err(fault) => Err(fault),
         };
-        let earliest_fault = |a: Result<Survey, FaultyFrame>, b: Result<_, _>| Ok(a?.join(b?));
+        let earliest_fault =
+            |a: Result<Survey, FaultyFrame>, b: Result<_, _>| Ok(a?.join(b?, &film.input.files));
         film.survey =
             (0..frames).into_par_iter().map(look).reduce(|| Ok(Survey::default()), earliest_fault)?;
+        film.sources = gathered(film.sources, &film.survey.sources, &film.input.files);
+        if film.sources.inputs.len() > film.first.sources.inputs.len() {
+            film.input.freeze(&film.sources);
+        }
         Ok(film)
+    }
+
+    /// None if it has errors, which are not printed.
+    pub fn quietly(input: Input) -> Option<Self> {
+        let compilation = input.compile();
+        Self::new(input, Compiled { scene: compilation.scene?, sources: compilation.sources }).ok()
     }
 
     pub fn numbers(&self) -> std::ops::Range<u32> {
@@ -112,7 +149,7 @@ impl Film {
 
     /// The files on disk that it was read from.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        let read = self.first.sources.inputs.iter().map(|input| &input.path).filter(|_| !self.input.embedded);
+        let read = self.sources.inputs.iter().map(|input| &input.path).filter(|_| !self.input.embedded);
         read.chain([&self.input.given]).map(|path| path.as_path())
     }
 

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::chunks;
 use crate::limits;
-use crate::source::{Memory, Sources, decode};
+use crate::source::{Link, Memory, Sources, decode};
 
 /// The keyword of the text chunk.
 pub const KEYWORD: &str = "fracc:scene";
@@ -76,20 +76,36 @@ impl TryFrom<Stored> for File {
 
 impl Bundle {
     /// Lays the files out so that their paths to each other hold in any folder. A path that would not
-    /// (an absolute one, or one that depends on a link) is rewritten in the file that names it.
-    pub fn of(sources: &Sources, recipe: Recipe) -> Self {
+    /// (an absolute one, or one that depends on a link) is rewritten in the files and the flags.
+    pub fn of(sources: &Sources, mut recipe: Recipe) -> Self {
         let names = layout(sources);
+        let path = |link: &Link| match follow(&names[link.from], &link.written) {
+            Some(name) if name == names[link.to] => link.written.clone(),
+            _ => route(&names[link.from], &names[link.to]),
+        };
+        let paths: Vec<_> = sources.links.iter().map(|link| (link, path(link))).collect();
+        let any_moved = paths.iter().any(|(link, path)| link.written != *path);
+        // A `param` may carry a path to another file's `load`, but a file's own use of it comes first.
+        let moved = |index: usize| {
+            let mut paths: Vec<_> = paths.iter().collect();
+            paths.sort_by_key(|(link, _)| link.from != index);
+            paths.into_iter().map(|(link, path)| (link.written.as_str(), path.as_str())).collect::<Vec<_>>()
+        };
         let file = |(index, name): (usize, &String)| {
             let mut bytes = sources.inputs[index].bytes.clone();
-            let links = sources.links.iter().filter(|link| link.from == index);
-            let moved = links.filter(|link| follow(name, &link.written).as_ref() != Some(&names[link.to]));
-            let moved: Vec<_> =
-                moved.map(|link| (link.written.as_str(), route(name, &names[link.to]))).collect();
-            if !moved.is_empty() {
-                bytes = requote(&decode(&bytes).text, &moved).as_bytes().into();
+            let is_scene = index == 0
+                || name.to_lowercase().ends_with(".frac")
+                || sources.links.iter().any(|link| link.from == index);
+            if any_moved && is_scene {
+                let text = decode(&bytes).text;
+                let requoted = requote(&text, &moved(index));
+                if requoted != text {
+                    bytes = requoted.as_bytes().into();
+                }
             }
             File { name: name.clone(), bytes }
         };
+        recipe.overrides.iter_mut().for_each(|(_, value)| *value = requote(value, &moved(0)));
         let files = names.iter().enumerate().map(file).collect();
         Self { format: chunks::FORMAT, version: env!("CARGO_PKG_VERSION").to_owned(), recipe, files }
     }
@@ -150,18 +166,30 @@ fn layout(sources: &Sources) -> Vec<String> {
         for link in &sources.links {
             if names[link.to].is_empty() && !is_absolute(&link.written) {
                 let name = follow(&names[link.from], &link.written)?;
-                if !names.iter().any(|other| other.to_lowercase() == name.to_lowercase()) {
-                    names[link.to] = name.split('/').map(harmless).collect::<Vec<_>>().join("/");
+                let name = name.split('/').map(harmless).collect::<Vec<_>>().join("/");
+                if is_free(&name, &names) {
+                    names[link.to] = name;
                 }
             }
             if names[link.to].is_empty() {
-                names[link.to] = format!("{}linked-{}/{}", "scene/".repeat(depth), link.to, base(link.to));
+                let aside = |number| format!("{}linked-{number}/{}", "scene/".repeat(depth), base(link.to));
+                names[link.to] = (link.to..).map(aside).find(|name| is_free(name, &names))?;
             }
         }
         Some(names)
     };
     let numbered = || (0..sources.inputs.len()).map(|index| format!("{index}/{}", base(index))).collect();
     (0..32).find_map(attempt).filter(|names| !names.contains(&String::new())).unwrap_or_else(numbered)
+}
+
+/// Whether a file of this name can lie beside the others, also where case is ignored.
+fn is_free(name: &str, others: &[String]) -> bool {
+    let folded = |name: &str| name.to_lowercase() + "/";
+    let name = folded(name);
+    others
+        .iter()
+        .map(|other| folded(other))
+        .all(|other| !other.starts_with(&name) && !name.starts_with(&other))
 }
 
 fn is_absolute(written: &str) -> bool {
@@ -199,7 +227,7 @@ fn route(from: &str, to: &str) -> String {
 }
 
 /// Replaces quoted paths in one pass, so that no replacement is replaced again.
-fn requote(text: &str, moved: &[(&str, String)]) -> String {
+fn requote(text: &str, moved: &[(&str, &str)]) -> String {
     const QUOTES: [char; 7] = ['"', '“', '”', '＂', '\'', '‘', '’'];
     let mut result = String::with_capacity(text.len());
     let mut rest = text;

@@ -1,11 +1,11 @@
 //! Pictures and movies out.
 
 mod deflate;
-mod huffman;
 mod destination;
 mod encoder;
 mod format;
 mod gif;
+mod huffman;
 pub mod png;
 mod rows;
 pub mod shard;
@@ -17,3 +17,4 @@ pub use destination::{Destination, abandon};
 pub use encoder::{Encoder, Header};
 pub use format::Format;
 pub use rows::{Rendered, Rows};
+pub use video::has_ffmpeg;

@@ -15,6 +15,10 @@ use crate::render::{Layout, Picture};
 const FILTERS: &str = "pad=ceil(iw/2)*2:ceil(ih/2)*2,fillborders=mode=smear:right={right}:bottom={bottom},\
     scale=out_color_matrix=bt709:out_range=tv";
 
+pub fn has_ffmpeg() -> bool {
+    Command::new("ffmpeg").arg("-version").output().is_ok()
+}
+
 pub(super) struct Video {
     ffmpeg: Arc<Mutex<Child>>,
     input: Option<ChildStdin>,

@@ -2,8 +2,8 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use crate::STILL;
 use crate::common::{Folder, project};
+use crate::{STILL, SWITCHING};
 
 const MAIN: &str = "use \"../lib/colors.frac\"\nparam k = 2\nimage { size: 48x40 }\ntrap t = picture(\"leaf.png\") + 1\n\
     draw mandelbrot of z^k + c { escaped: fire(n / 9), in t: texture }\n";
@@ -152,4 +152,50 @@ fn a_version_1_picture_still_opens() {
     folder.run("extract old.png").ok().says("use \"../lib/colors.frac\"").says("--set 'k=3'");
     folder.run("old.png -o new.png").ok();
     assert_eq!(folder.picture("new.png"), folder.picture("old.png"));
+}
+
+#[test]
+fn a_path_that_comes_by_a_param_is_rewritten_too() {
+    let draw = "image { size: 20x20 }\ndraw mandelbrot of z^2 + c { escaped: p(n / 9) }";
+    let folder = Folder::with(&SWITCHING);
+    let absolute = format!("{:?}", folder.path("q.map"));
+    folder.write("a.frac", format!("param f = \"p.map\"\npalette p = load(f)\n{draw}"));
+    folder.write("lib/name.frac", format!("let f = {absolute}"));
+    folder.write("b.frac", format!("use \"lib/name.frac\"\npalette p = load(f)\n{draw}"));
+    for line in [format!("a.frac --set 'f={absolute}'"), "b.frac".to_owned()] {
+        folder.run(&format!("{line} -o out.png")).ok();
+        assert!(!note(folder.read("out.png")).contains(folder.path("").to_str().unwrap()));
+        folder.run("out.png -o again.png").ok();
+        assert_eq!(folder.read("again.png"), folder.read("out.png"));
+    }
+}
+
+#[test]
+fn a_file_that_only_a_later_frame_reads_counts_as_an_input() {
+    let folder = Folder::with(&SWITCHING);
+    folder.run("m.frac").ok();
+    folder.run("m.png -o again.png").ok();
+    assert_eq!(folder.read("again.png"), folder.read("m.png"));
+    folder.run("m.frac -o q.map --format png").exits(2).says("would overwrite the input");
+    folder.run("m.frac --shard 1/2 -o 1.png").ok();
+    folder.write("q.map", "9 9 9\n0 0 0\n");
+    folder.run("m.frac --shard 2/2 -o 2.png").ok();
+    folder.run("merge 1.png 2.png -o joined.png").exits(1);
+}
+
+#[test]
+#[cfg(unix)]
+fn names_that_become_alike_stay_apart() {
+    let scene = "use \"x_y.frac\"\nuse \"x<y.frac\"\nuse \"x>y.frac/w.frac\"\nimage { size: 20x20 }\n\
+        draw mandelbrot of z^j + k w c";
+    let folder = Folder::with(&[
+        ("a.frac", scene),
+        ("x_y.frac", "let j = 2"),
+        ("x<y.frac", "let k = 3"),
+        ("x>y.frac/w.frac", "let w = 0.5"),
+    ]);
+    folder.run("a.frac").ok();
+    folder.run("a.png -o again.png").ok();
+    assert_eq!(folder.picture("again.png"), folder.picture("a.png"));
+    folder.run("extract a.png --to out").ok();
 }

@@ -1,7 +1,7 @@
 //! `fracc farm` against stand-ins for Slurm's commands. `.ci/slurm` runs it against the real ones.
 
-use crate::STILL;
 use crate::common::{Folder, Ran};
+use crate::{MOVIE, STILL, SWITCHING};
 
 /// Notes its arguments, and answers with the number of calls as the job's id.
 const SBATCH: &str = "#!/bin/sh\necho \"$*\" >> calls\nwc -l < calls\n";
@@ -101,4 +101,33 @@ fn a_dry_run_or_a_refusal_changes_nothing() {
         .exits(1)
         .says("sbatch");
     assert_eq!(folder.names("."), ["a.frac", "bin", "queue"]);
+}
+
+#[test]
+fn the_frozen_copy_has_the_files_of_every_frame_and_flag() {
+    let folder = cluster();
+    SWITCHING.iter().for_each(|(name, text)| folder.write(name, text));
+    let scene = format!("m.frac --set 'f={:?}'", folder.path("p.map"));
+    let line = format!("{scene} --shards 2 -o out.png");
+    folder.run(&scene).ok();
+    farm(&folder, &line).ok();
+    run_tasks(&folder, "out.png.farm", "1");
+    assert!(!farm(&folder, &line).ok().says("1 of 2 shards").stderr.contains("warning"));
+    run_tasks(&folder, "out.png.farm", "2");
+    folder.shell("sh out.png.farm/merge.sh").ok();
+    assert_eq!(folder.read("out.png"), folder.read("m.png"));
+}
+
+#[test]
+fn a_resumed_job_checks_its_output_like_a_new_one() {
+    let (folder, line) = (cluster(), "m.frac --shards 2 --job-dir job");
+    folder.write("m.frac", MOVIE);
+    farm(&folder, &format!("{line} -o a.png")).ok();
+    farm(&folder, &format!("{line} -o a.jpg")).exits(2).says("cannot hold an animation");
+    farm(&folder, &format!("{line} -o no/a.png")).exits(1).says("there is no folder no");
+    farm(&folder, &format!("{line} -o no/a.png --dry-run")).ok().says("warning: there is no folder no");
+    let without_programs =
+        folder.command(&format!("farm {line} -o a.mp4 --dry-run")).env("PATH", "").output();
+    Ran::from(without_programs.unwrap()).ok().says("warning: ffmpeg is not on the PATH");
+    assert_eq!(calls(&folder).len(), 2);
 }

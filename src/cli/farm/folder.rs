@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::cli::failure::{Failure, Outcome};
+use crate::cli::film::Film;
 use crate::cli::input::SceneFlags;
 use crate::import::bundle::{Bundle, Recipe};
 use crate::output::Destination;
@@ -24,7 +25,10 @@ pub struct Record {
     pub source: String,
     /// The scene's own file, from the job's folder.
     pub scene: String,
+    /// With its paths leading into the frozen copy.
     pub recipe: Recipe,
+    /// The recipe as the command line gave it.
+    pub given: Recipe,
     pub shards: u32,
     pub submitted: Vec<Submitted>,
 }
@@ -58,9 +62,10 @@ impl Folder {
     }
 
     /// Writes nothing yet.
-    pub fn plan(path: &Path, bundle: &Bundle, shards: u32) -> Self {
+    pub fn plan(path: &Path, bundle: &Bundle, given: Recipe, shards: u32) -> Self {
         let (source, scene) = (bundle.fingerprint(), format!("{FROZEN}/{}", bundle.main().name));
-        let record = Record { source, scene, recipe: bundle.recipe.clone(), shards, submitted: Vec::new() };
+        let record =
+            Record { source, scene, recipe: bundle.recipe.clone(), given, shards, submitted: Vec::new() };
         Self { path: path.to_owned(), record }
     }
 
@@ -97,20 +102,24 @@ impl Folder {
         self.write(RECORD, &serde_json::to_vec_pretty(&self.record).expect("a record is plain data"))
     }
 
-    /// The shards that are absent, damaged, or not of the frozen scene.
-    pub fn missing(&self) -> Outcome<BTreeSet<u32>> {
+    /// The frozen scene.
+    pub fn film(&self) -> Outcome<Film> {
         let mut input = SceneFlags::default().open(&self.path.join(&self.record.scene))?;
         input.recipe = self.record.recipe.clone();
-        let frozen = input.compile();
-        let Some(scene) = frozen.scene else {
-            return Err(Failure::Failed(format!(
+        Film::quietly(input).ok_or_else(|| {
+            Failure::Failed(format!(
                 "the frozen scene in {} does not compile: give --restart",
                 self.path.display()
-            )));
-        };
+            ))
+        })
+    }
+
+    /// The shards that are absent, damaged, or not of the frozen scene.
+    pub fn missing(&self, frozen: &Film) -> BTreeSet<u32> {
+        let mut recipe = self.record.recipe.clone();
         // As a render records it: only an animation has frames.
-        input.recipe.frame = input.recipe.frame.filter(|_| scene.animation.is_some());
-        let hash = Bundle::of(&frozen.sources, input.recipe).fingerprint();
+        recipe.frame = recipe.frame.filter(|_| frozen.first.scene.animation.is_some());
+        let hash = Bundle::of(&frozen.sources, recipe).fingerprint();
         let is_done = |number: u32| {
             ShardFile::open(&self.path.join(format!("{SHARDS}/{number}.png"))).is_ok_and(|shard| {
                 let (manifest, job) = (&shard.manifest, &shard.manifest.job);
@@ -118,6 +127,6 @@ impl Folder {
                     && shard.verify().is_ok()
             })
         };
-        Ok((1..=self.record.shards).into_par_iter().filter(|&number| !is_done(number)).collect())
+        (1..=self.record.shards).into_par_iter().filter(|&number| !is_done(number)).collect()
     }
 }

@@ -10,12 +10,13 @@ use std::path::{Path, PathBuf};
 
 use super::extract::quoted;
 use super::failure::{Failure, Outcome, print, say};
+use super::film::Film;
 use super::flags::PictureFlags;
 use super::input::{Input, SceneFlags};
 use super::{merge, render, target};
 use crate::diagnostic::counted;
 use crate::import::bundle::Bundle;
-use crate::output::{Destination, Format, Header, shard};
+use crate::output::{Destination, Format, Header, has_ffmpeg, shard};
 use folder::{Folder, Submitted};
 use scripts::Scripts;
 
@@ -66,13 +67,14 @@ pub fn run(arguments: Arguments) -> Outcome {
     let place = absolute(&arguments.job_dir.clone().unwrap_or_else(beside))?;
     let (mut folder, mut missing, fresh) = match Folder::open(&place)? {
         Some(folder) if !arguments.restart => {
-            let missing = arguments.resume(&folder, &input)?;
+            let missing = arguments.resume(&folder, &input, format)?;
             (folder, missing, None)
         }
         earlier => {
+            let given = input.recipe.clone();
             let bundle = arguments.prepare(input, format)?;
             (
-                Folder::plan(&place, &bundle, arguments.shards),
+                Folder::plan(&place, &bundle, given, arguments.shards),
                 (1..=arguments.shards).collect(),
                 Some((bundle, earlier)),
             )
@@ -120,31 +122,50 @@ impl Arguments {
     fn prepare(&self, input: Input, format: Format) -> Outcome<Bundle> {
         let first = input.scene()?;
         let film = render::renderable(input, first)?;
+        target::check_not_input(&self.output, film.inputs())?;
+        self.check_output(&film, format)?;
+        Ok(Bundle::of(&film.sources, film.input.recipe.clone()))
+    }
+
+    /// Finds here whatever would make the merge fail.
+    fn check_output(&self, film: &Film, format: Format) -> Outcome {
         let layout = film.layout().map_err(|reason| Failure::Failed(reason.to_owned()))?;
         target::check_fits(&Header { format, layout, animation: film.animation, notes: Vec::new() })?;
-        target::check_not_input(&self.output, film.inputs())?;
         if !self.dry_run {
             Destination::create(&self.output).map_err(|error| Failure::writing(&self.output, error))?;
+        } else if let Some(folder) = self.output.parent().filter(|&folder| folder != "" && !folder.is_dir()) {
+            say(format_args!("warning: there is no folder {}; make it before you submit", folder.display()));
         }
-        Ok(Bundle::of(&film.first.sources, film.input.recipe.clone()))
+        // The nodes may have programs that this machine lacks.
+        if format.is_video() && !has_ffmpeg() {
+            say(format_args!(
+                "warning: ffmpeg is not on the PATH here, and the merge job needs it for a .{} file",
+                format.ending()
+            ));
+        }
+        Ok(())
     }
 
     /// The shards that the job in `folder` lacks.
-    fn resume(&self, folder: &Folder, input: &Input) -> Outcome<BTreeSet<u32>> {
+    fn resume(&self, folder: &Folder, input: &Input, format: Format) -> Outcome<BTreeSet<u32>> {
         let (record, place) = (&folder.record, folder.path.display());
-        if record.shards != self.shards || record.recipe != input.recipe {
+        if record.shards != self.shards || record.given != input.recipe {
             let flags = ["--shards".to_owned(), record.shards.to_string()].into_iter();
-            let flags = quoted(flags.chain(super::extract::flags(&record.recipe)));
+            let flags = quoted(flags.chain(super::extract::flags(&record.given)));
             return Err(Failure::Usage(format!(
                 "{place} holds a job that was begun with `{flags}`: give the same flags to resume it, or --restart to discard it"
             )));
         }
-        let sources = input.compile().sources;
+        let sources =
+            Film::quietly(input.clone()).map_or_else(|| input.compile().sources, |film| film.sources);
         target::check_not_input(
             &self.output,
             sources.inputs.iter().map(|input| &input.path).filter(|_| !input.embedded).chain([&self.scene]),
         )?;
-        let missing = folder.missing()?;
+        let frozen = folder.film()?;
+        target::check_not_input(&self.output, frozen.inputs())?;
+        self.check_output(&frozen, format)?;
+        let missing = folder.missing(&frozen);
         if Bundle::of(&sources, input.recipe.clone()).fingerprint() != record.source {
             if missing.is_empty() && self.output.exists() {
                 return Err(Failure::Usage(format!(

@@ -149,8 +149,10 @@ impl Job<'_> {
 
     /// The header of a still, and the hash that its shards would carry.
     fn header(&self, layout: Layout, recipe: Recipe) -> (Header, String) {
-        let bundle = Bundle::of(&self.film.first.sources, recipe);
-        let note = (self.embed && self.format == Format::Png).then(|| Note::new(bundle::KEYWORD, &bundle));
+        let bundle = Bundle::of(&self.film.sources, recipe);
+        let can_be_read = bundle.files().len() <= crate::limits::FILES;
+        let note = (self.embed && self.format == Format::Png)
+            .then(|| Note::new(bundle::KEYWORD, &bundle).filter(|_| can_be_read));
         if matches!(note, Some(None)) {
             say("warning: the scene's files are too large to embed, so the picture will not carry them");
         }

@@ -56,11 +56,28 @@ pub fn check_not_input(path: &Path, inputs: impl IntoIterator<Item = impl AsRef<
     }
     let disk = Disk::default();
     let output = disk.identity(path);
-    match inputs.into_iter().find(|input| disk.identity(input.as_ref()) == output) {
+    let is_output =
+        |input: &Path| if input == "-" { is_standard_input(path) } else { disk.identity(input) == output };
+    match inputs.into_iter().find(|input| is_output(input.as_ref())) {
         Some(input) => Err(Failure::Usage(format!(
             "the output would overwrite the input {}: name another file with -o",
-            input.as_ref().display()
+            if input.as_ref() == "-" { path } else { input.as_ref() }.display()
         ))),
         None => Ok(()),
     }
+}
+
+#[cfg(unix)]
+fn is_standard_input(path: &Path) -> bool {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+
+    let input =
+        std::io::stdin().as_fd().try_clone_to_owned().and_then(|input| std::fs::File::from(input).metadata());
+    matches!((input, path.metadata()), (Ok(a), Ok(b)) if (a.dev(), a.ino()) == (b.dev(), b.ino()))
+}
+
+#[cfg(not(unix))]
+fn is_standard_input(_: &Path) -> bool {
+    false
 }

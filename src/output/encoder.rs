@@ -3,7 +3,7 @@
 use std::io;
 
 use super::png::{self, Note};
-use super::rows::Rows;
+use super::rows::{Rows, reserve};
 use super::video::Video;
 use super::{Destination, Format, gif, whole};
 use crate::ir::Animation;
@@ -48,7 +48,16 @@ impl<'a> Encoder<'a> {
     /// Takes the one frame of a still, or the next of an animation.
     pub fn add(&mut self, rows: &mut dyn Rows) -> Result<(), Error> {
         let layout = self.layout;
-        let picture = |rows: &mut dyn Rows| rows.pixels().map(|pixels| Picture { layout, pixels });
+        // These encoders work on a copy and keep their result in memory, and would abort for the lack of it.
+        let working_bytes = match self.kind {
+            Kind::Whole(Format::WebP, _) => 4 + layout.channels(),
+            Kind::Gif(_) => 3,
+            _ => 0,
+        };
+        let picture = |rows: &mut dyn Rows| {
+            let _held = std::hint::black_box(reserve(layout, working_bytes)?);
+            rows.pixels().map(|pixels| Picture { layout, pixels })
+        };
         match &mut self.kind {
             Kind::Png(writer) => return writer.add(rows),
             Kind::Gif(writer) => writer.add(picture(rows)?),

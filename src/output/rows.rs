@@ -22,11 +22,15 @@ pub(super) fn stride(layout: Layout) -> usize {
 
 /// An empty buffer with room for the frame, or an error instead of an abort.
 pub(super) fn room_for(layout: Layout) -> io::Result<Vec<u8>> {
-    let mut pixels = Vec::new();
+    reserve(layout, layout.bytes_per_pixel())
+}
+
+pub(super) fn reserve(layout: Layout, bytes_per_pixel: usize) -> io::Result<Vec<u8>> {
+    let mut room = Vec::new();
     let message = "this format needs the whole picture in memory, and there is too little; a .png does not";
-    let bytes = stride(layout).saturating_mul(layout.height as usize);
-    pixels.try_reserve_exact(bytes).map_err(|_| io::Error::new(io::ErrorKind::OutOfMemory, message))?;
-    Ok(pixels)
+    let bytes = (layout.width as usize * bytes_per_pixel).saturating_mul(layout.height as usize);
+    room.try_reserve_exact(bytes).map_err(|_| io::Error::new(io::ErrorKind::OutOfMemory, message))?;
+    Ok(room)
 }
 
 /// A frame that is rendered as it is asked for.
@@ -83,20 +87,29 @@ impl Rows for &Picture {
     }
 }
 
-/// Rounds to 8 bits a channel. With `opaque`, also lays the picture over white.
+/// Rounds to 8 bits a channel. With `opaque`, also lays the picture over white. Needs no more memory.
 pub(super) fn reduce(picture: &mut Picture, opaque: bool) {
     let Picture { layout, pixels } = picture;
     if layout.depth == Depth::Sixteen {
-        let narrow = |&bytes| ((u32::from(u16::from_be_bytes(bytes)) + 128) / 257) as u8;
-        *pixels = pixels.as_chunks().0.iter().map(narrow).collect();
+        shrink(pixels, |bytes| [((u32::from(u16::from_be_bytes(bytes)) + 128) / 257) as u8]);
         layout.depth = Depth::Eight;
     }
     if opaque && layout.alpha {
-        let over_white = |&[red, green, blue, alpha]: &[u8; 4]| {
+        let over_white = |[red, green, blue, alpha]: [u8; 4]| {
             [red, green, blue]
                 .map(|channel| 255 - ((u32::from(255 - channel) * u32::from(alpha) + 127) / 255) as u8)
         };
-        *pixels = pixels.as_chunks().0.iter().flat_map(over_white).collect();
+        shrink(pixels, over_white);
         layout.alpha = false;
     }
+}
+
+/// Replaces each run of `FROM` bytes with a shorter one, in place.
+fn shrink<const FROM: usize, const TO: usize>(bytes: &mut Vec<u8>, shorter: impl Fn([u8; FROM]) -> [u8; TO]) {
+    let count = bytes.len() / FROM;
+    for index in 0..count {
+        let run = shorter(bytes.as_chunks().0[index]);
+        bytes.as_chunks_mut().0[index] = run;
+    }
+    bytes.truncate(count * TO);
 }

@@ -2,10 +2,10 @@
 
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::common::{Folder, Ran};
+use crate::common::{FRACC, Folder, Ran};
 use crate::{ENDLESS, STILL};
 
 fn with_earlier(scene: &str) -> Folder {
@@ -59,20 +59,53 @@ fn a_closed_pipe() {
     }
 }
 
+/// Sends the signals to a render that has begun, and gives the one that it died of.
+fn interrupted(setup: &str, signals: &[i32]) -> Option<i32> {
+    let folder = with_earlier(ENDLESS);
+    let script = format!("ulimit -c 0; {setup} exec \"$0\" a.frac --exhaustive -j 1");
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &script, FRACC]).current_dir(folder.path("")).stderr(Stdio::null());
+    let (mut child, began) = (shell.spawn().unwrap(), Instant::now());
+    while folder.names(".").len() < 3 && began.elapsed() < Duration::from_secs(30) {
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    let had_begun = folder.names(".").len() == 3;
+    signals.iter().for_each(|signal| _ = folder.shell(&format!("kill -{signal} {}", child.id())));
+    let status = child.wait().unwrap();
+    assert!(had_begun);
+    assert_untouched(&folder);
+    status.signal()
+}
+
 #[test]
 fn an_interruption() {
-    for (name, number) in [("INT", 2), ("TERM", 15)] {
-        let folder = with_earlier(ENDLESS);
-        let mut child = folder.command("a.frac --exhaustive -j 1").stderr(Stdio::null()).spawn().unwrap();
-        let began = Instant::now();
-        while folder.names(".").len() < 3 && began.elapsed() < Duration::from_secs(30) {
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        let had_begun = folder.names(".").len() == 3;
-        folder.shell(&format!("kill -{name} {}", child.id())).ok();
-        assert_eq!((child.wait().unwrap().signal(), had_begun), (Some(number), true));
-        assert_untouched(&folder);
+    let hang_up = cfg!(target_os = "linux").then_some(libc::SIGHUP);
+    // The tests themselves may run under `nohup` or in the background, where some signals are ignored.
+    let is_fatal =
+        |signal: &i32| Folder::with(&[]).shell(&format!("ulimit -c 0; kill -{signal} $$")).status.is_none();
+    let others = [libc::SIGQUIT, libc::SIGUSR1].into_iter().chain(hang_up).filter(is_fatal);
+    for signal in [libc::SIGINT, libc::SIGTERM].into_iter().chain(others) {
+        assert_eq!(interrupted("", &[signal]), Some(signal));
     }
+}
+
+#[test]
+fn an_ignored_hang_up_stays_ignored() {
+    assert_eq!(interrupted("trap '' HUP;", &[libc::SIGHUP, libc::SIGTERM]), Some(libc::SIGTERM));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn too_little_memory_is_found_before_the_render() {
+    let folder = with_earlier(&ENDLESS.replace("2000x2000", "16000x16000"));
+    for ending in ["webp", "gif"] {
+        folder
+            .shell(&format!("ulimit -v 1300000; \"$FRACC\" a.frac -j 1 -o a.{ending}"))
+            .exits(1)
+            .says("too little");
+    }
+    folder.shell("ulimit -v 700000; \"$FRACC\" test -j 1").exits(1).says("`max-size`");
+    assert_untouched(&folder);
 }
 
 #[test]
@@ -93,6 +126,7 @@ fn an_output_that_is_an_input() {
     ] {
         folder.run(line).exits(2).says("would overwrite the input");
     }
+    folder.shell("\"$FRACC\" - -o a.frac --format png < a.frac").exits(2).says("overwrite the input a.frac");
     assert_eq!((folder.read("leaf.png"), folder.read("a.frac")), (before, STILL.into()));
 }
 

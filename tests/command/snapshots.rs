@@ -200,3 +200,71 @@ fn names_and_messages_stay_text_in_the_reports() {
     assert!(case.first_element_child().unwrap().text().unwrap().contains("</pre>]]>"));
     assert_eq!(document.root_element().attribute("failures"), Some("2"));
 }
+
+#[test]
+fn frames_may_store_only_what_has_changed() {
+    use png::{BlendOp, DisposeOp};
+    let scene = "image { size: 2x1 }\nanimation { frames: 4 }\nview { center: 0, width: 2 }\n\
+        let k = if time == 0.25 then 255 else 0\n\
+        draw mandelbrot of z^2 + c { escaped: rgb(if re(c) > 0 then k else 0, 0, 9), bounded: rgb(0, 0, 9) }";
+    let folder = Folder::with(&[("a.frac", scene)]);
+    let (dark, red) = ([0, 0, 9, 255], [255, 0, 9, 255]);
+    for (has_cover, dispose, status) in [
+        (false, DisposeOp::Previous, 0),
+        (true, DisposeOp::Previous, 0),
+        (false, DisposeOp::None, 1),
+        (false, DisposeOp::Background, 1),
+    ] {
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, 2, 1);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_animated(4, 0).unwrap();
+        encoder.set_sep_def_img(has_cover).unwrap();
+        let mut writer = encoder.write_header().unwrap();
+        if has_cover {
+            writer.write_image_data([red; 2].as_flattened()).unwrap();
+        }
+        writer.write_image_data([dark; 2].as_flattened()).unwrap();
+        writer.set_frame_dimension(1, 1).unwrap();
+        for (x, color, blend) in
+            [(1, red, BlendOp::Source), (0, dark, BlendOp::Source), (1, [7, 7, 7, 0], BlendOp::Over)]
+        {
+            writer.set_frame_position(x, 0).unwrap();
+            writer.set_blend_op(blend).unwrap();
+            writer.set_dispose_op(if color == red { dispose } else { DisposeOp::None }).unwrap();
+            writer.write_image_data(&color).unwrap();
+        }
+        writer.finish().unwrap();
+        folder.write(SNAPSHOT, file);
+        folder.run("test").exits(status).says(if status == 0 { "1 passed" } else { "in frame 2" });
+    }
+}
+
+#[test]
+fn prose_is_no_expectation_but_a_block_comment_may_be() {
+    let folder = accepted();
+    folder.write(
+        "a.frac",
+        format!("{STILL}// error 1e-3 is fine here\n// error [0, 1]\n/* warning 2: slow */"),
+    );
+    folder.write("b.frac", "draw mandelbrot of z^2 + quux /* error 1:26: quux */");
+    folder.write("c.frac", "draw mandelbrot of z^2 + quux\n/*\n * error[unknown-name] 1:26: quux\n */");
+    folder.run("test").ok().says("3 passed");
+    folder.write("a.frac", format!("{STILL}// error 1:2x: what"));
+    folder.run("test").exits(1).says("cannot read the comment");
+}
+
+#[test]
+fn a_name_like_a_flag_can_be_accepted_as_told() {
+    let folder = Folder::with(&[("-dash.frac", STILL)]);
+    folder.run("test").exits(1).says("fracc test --update ./-dash.frac");
+    folder.run("test --update ./-dash.frac").ok();
+}
+
+#[test]
+#[cfg(unix)]
+fn a_snapshot_that_is_a_pipe_is_not_written() {
+    let folder = Folder::with(&[("a.frac", STILL)]);
+    folder.shell("mkdir snapshots && mkfifo snapshots/a.png").ok();
+    folder.run("test --update").exits(1).says("not a regular file");
+}

@@ -161,6 +161,13 @@ impl Runner {
             });
             let picture = match rendered {
                 Err(Error::Refused(refusal)) => return Ok(Err(refusal)),
+                Err(Error::Io(error)) if error.kind() == std::io::ErrorKind::OutOfMemory => {
+                    return Err(failed(&format_args!(
+                        "there is too little memory to compare {}x{} pixels: set `max-size` in \
+                         snapshots/settings.toml, or give --max-size",
+                        layout.width, layout.height
+                    )));
+                }
                 other => other.map_err(|error| failed(&error))?,
             };
             let frame = film.animation.map(|_| number);
@@ -210,8 +217,9 @@ fn leave_evidence(scene: &Path, mut fault: Fault, file: Vec<u8>, flags: Settings
     let size =
         flags.max_size.map(|(width, height)| format!(" --max-size {width}x{height}")).unwrap_or_default();
     let frames = flags.max_frames.map(|frames| format!(" --max-frames {frames}")).unwrap_or_default();
-    fault.message +=
-        &format!("\n   to accept: fracc test --update{size}{frames} {}", quoted([scene.to_string_lossy()]));
+    let name = scene.to_string_lossy();
+    let name = quoted([if name.starts_with('-') { format!("./{name}") } else { name.into_owned() }]);
+    fault.message += &format!("\n   to accept: fracc test --update{size}{frames} {name}");
     if fault.actual.is_empty() {
         fault.actual = file;
     }
@@ -219,6 +227,10 @@ fn leave_evidence(scene: &Path, mut fault: Fault, file: Vec<u8>, flags: Settings
 }
 
 fn put(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    // Writing to a pipe would wait for a reader.
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(format!("cannot write {}: it is not a regular file", path.display()));
+    }
     let written =
         path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| Destination::put(path, bytes));
     written.map_err(|error| format!("cannot write {}: {error}", path.display()))

@@ -16,7 +16,7 @@ pub struct Pixels {
 
 impl Pixels {
     /// RGBA in 16 bits, however it was stored. What is fully clear has no colour.
-    fn colors(&self) -> impl Iterator<Item = [u16; 4]> {
+    pub fn colors(&self) -> impl Iterator<Item = [u16; 4]> {
         let size = if self.depth == Depth::Sixteen { 2 } else { 1 };
         self.bytes.chunks_exact(self.channels * size).map(move |pixel| {
             let at = |channel: usize| {

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{FileId, Sources};
+use crate::syntax::Normalized;
 
 #[derive(Debug, PartialEq)]
 pub struct Expectation<'a> {
@@ -17,25 +18,43 @@ pub struct Expectation<'a> {
 /// A comment that only begins with the word "error" or "warning" is left alone.
 pub fn read(text: &str) -> Result<Vec<Expectation<'_>>, String> {
     let mut expectations = Vec::new();
-    for line in text.lines() {
-        let comments = line.match_indices("//").map(|(at, _)| line[at + 2..].trim());
-        let mut marked = comments.filter_map(|comment| {
-            let after =
-                |severity: Severity| Some((comment, severity, comment.strip_prefix(severity.name())?));
-            after(Severity::Error).or_else(|| after(Severity::Warning))
-        });
-        let Some((comment, severity, rest)) = marked.next() else { continue };
+    // These are sought in the plain text, so that they count after an unclosed quote too.
+    let in_lines =
+        text.lines().filter_map(|line| line.match_indices("//").find_map(|(at, _)| marked(&line[at + 2..])));
+    let comments = Normalized::new(text, FileId::MAIN).comments;
+    let blocks = comments.iter().filter_map(|span| text[span.range()].strip_prefix("/*"));
+    let in_blocks =
+        blocks.flat_map(str::lines).filter_map(|line| marked(line.trim_start_matches([' ', '\t', '*'])));
+    for (comment, severity, rest) in in_lines.chain(in_blocks) {
         match parse(comment, severity, rest) {
             Some(expectation) => expectations.push(expectation),
-            None if rest.trim_start().starts_with(|next: char| next == '[' || next.is_ascii_digit()) => {
+            None if is_attempt(rest.trim_start()) => {
                 return Err(format!(
-                    "cannot read the comment `// {comment}`\nwrite it as `// error[code] LINE:COLUMN: part of the message`"
+                    "cannot read the comment `{comment}`\nwrite it as `// error[code] LINE:COLUMN: part of the message`"
                 ));
             }
             None => {}
         }
     }
     Ok(expectations)
+}
+
+/// The comment, the severity that it begins with, and what follows that.
+fn marked(comment: &str) -> Option<(&str, Severity, &str)> {
+    let comment = comment.trim().trim_end_matches("*/").trim_end();
+    let after = |severity: Severity| Some((comment, severity, comment.strip_prefix(severity.name())?));
+    after(Severity::Error).or_else(|| after(Severity::Warning))
+}
+
+/// Whether it begins like `[code]` or `3:14`, and so is no prose.
+fn is_attempt(rest: &str) -> bool {
+    let is_code =
+        |code: &str| code.len() > 1 && code.bytes().all(|next| next.is_ascii_lowercase() || next == b'-');
+    let is_position = |(line, column): (&str, &str)| {
+        line.parse::<usize>().is_ok() && column.starts_with(|next: char| next.is_ascii_digit())
+    };
+    rest.strip_prefix('[').and_then(|rest| rest.split([']', ' ']).next()).is_some_and(is_code)
+        || rest.split_once(':').is_some_and(is_position)
 }
 
 fn parse<'a>(comment: &'a str, severity: Severity, rest: &'a str) -> Option<Expectation<'a>> {

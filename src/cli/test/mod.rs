@@ -1,5 +1,6 @@
 //! `fracc test`: scenes against their snapshots.
 
+mod canvas;
 mod case;
 mod compare;
 mod discover;

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
+use super::canvas::Canvas;
 use super::compare::Pixels;
 use crate::ir::Depth;
 use crate::render::Layout;
@@ -23,6 +24,7 @@ pub fn evidence(scene: &Path, kind: &str) -> PathBuf {
 pub struct Snapshot {
     path: PathBuf,
     reader: png::Reader<BufReader<File>>,
+    canvas: Option<Canvas>,
 }
 
 impl Snapshot {
@@ -55,17 +57,28 @@ impl Snapshot {
                 "the snapshot {name} has the wrong number of frames: {stored}, not {frames}"
             ));
         }
-        Ok(Self { path: path.to_owned(), reader })
+        let has_cover = reader.info().animation_control.is_some() && reader.info().frame_control.is_none();
+        let mut snapshot = Self { path: path.to_owned(), reader, canvas: None };
+        if has_cover {
+            // The picture for viewers that cannot animate is no frame.
+            snapshot.next_frame()?;
+        }
+        Ok(snapshot)
     }
 
     pub fn next_frame(&mut self) -> Result<Pixels, String> {
         let mut bytes = vec![0; self.reader.output_buffer_size().unwrap_or(0)];
         let frame = self.reader.next_frame(&mut bytes).map_err(|error| unreadable(&self.path, error))?;
-        if (frame.width, frame.height) != self.reader.info().size() {
-            return Err(unreadable(&self.path, "it stores only the changed part of a frame"));
-        }
+        bytes.truncate(frame.buffer_size());
         let depth = if frame.bit_depth == png::BitDepth::Sixteen { Depth::Sixteen } else { Depth::Eight };
-        Ok(Pixels { bytes, channels: frame.color_type.samples(), depth })
+        let (pixels, info) =
+            (Pixels { bytes, channels: frame.color_type.samples(), depth }, self.reader.info());
+        Ok(match info.frame_control {
+            Some(control) => {
+                self.canvas.get_or_insert_with(|| Canvas::new(info.size())).show(&pixels, control)
+            }
+            None => pixels,
+        })
     }
 
     /// Checks that the file ends as it should.

@@ -40,6 +40,20 @@ fn other_layers_are_embedded_in_order() {
 }
 
 #[test]
+fn translucent_pieces_share_one_opacity_and_a_fading_line_is_a_picture() {
+    let star = |stroke| {
+        let text =
+            format!("lsystem p {{ axiom: F+F+F+F+F, angle: 144 }}\ndraw p {{ stroke: {stroke}, width: 12 }}");
+        svg(&format!("image {{ size: 90x90 }}\n{text}"), &Options::default())
+    };
+    let even = star("rgba(255t, 0, 0, 0.4)");
+    assert_eq!(elements(&even)[..5], ["svg", "rect", "g", "g", "path"]);
+    assert!(even.contains("<g opacity=\"0.400\">") && even.matches("opacity").count() == 1);
+    assert_eq!(elements(&star("rgba(255, 0, 0, t)")), ["svg", "rect", "image"]);
+    assert_eq!(elements(&star("viridis(t)"))[..4], ["svg", "rect", "g", "path"]);
+}
+
+#[test]
 #[ignore = "needs rsvg-convert (librsvg2-bin)"]
 fn an_independent_renderer_draws_the_same_picture() {
     let zigzag = "lsystem s { axiom: F+(170)F-(160)F+(100)F }\n";
@@ -49,6 +63,8 @@ fn an_independent_renderer_draws_the_same_picture() {
     for (text, crop) in [
         (format!("{zigzag}view {{ center: 0.5 + 0.5i, width: 2.2 }}\ndraw s {{ width: 24 }}"), None),
         (format!("{zigzag}draw s {{ width: 9, stroke: #00f8 }}"), crop),
+        (format!("{zigzag}draw s {{ width: 12, stroke: rgba(255t, 0, 0, 0.4) }}"), None),
+        (format!("{zigzag}draw s {{ width: 12, stroke: rgba(0, 0, 0, t) }}"), crop),
         (format!("{bush}draw s {{ generations: 2, width: 5 - depth, stroke: viridis(t) }}"), None),
         (format!("{flake}draw s {{ generations: 2, fill: gold, stroke: red, width: 3 }}"), None),
         (format!("{flake}view {{ center: 27, width: 1e-4 }}\ndraw s {{ fill: gold, width: 3 }}"), None),

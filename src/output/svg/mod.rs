@@ -9,8 +9,8 @@ use base64::write::EncoderWriter;
 
 use crate::geometry::{Bounds, length};
 use crate::ir::lsystem::Curve;
-use crate::ir::{Blend, Complex, Content, Depth, Grid, Image, Layer, Scene};
-use crate::render::drawing::{self, Plot};
+use crate::ir::{Blend, Complex, Content, Depth, Grid, Image, Layer, Scene, Var};
+use crate::render::drawing::{self, Plot, Stroke, Surface};
 use crate::render::{Cache, Control, Error, Frame, Options, Region, Renderer, Stats};
 use paths::{Paths, bytes, paint};
 
@@ -49,10 +49,7 @@ pub fn write(
         if let Content::Curve(curve) = &layer.content {
             document.curve(layer, curve)?;
         } else {
-            let alone = [Layer { opacity: 1.0, blend: Blend::Normal, ..layer.clone() }];
-            let [red, green, blue, _] = scene.image.background;
-            let clear = Image { background: [red, green, blue, 0.0], ..scene.image };
-            document.picture(&document.part(&alone, clear), &compositing(layer.opacity, layer.blend))?;
+            document.alone(layer)?;
         }
     }
     if control.is_cancelled() {
@@ -136,10 +133,43 @@ impl Document<'_> {
         Ok(stats.warnings)
     }
 
+    /// One layer as a picture.
+    fn alone(&mut self, layer: &Layer) -> Result<(), Error> {
+        let alone = [Layer { opacity: 1.0, blend: Blend::Normal, ..layer.clone() }];
+        let [red, green, blue, _] = self.scene.image.background;
+        let clear = Image { background: [red, green, blue, 0.0], ..self.scene.image };
+        self.picture(&self.part(&alone, clear), &compositing(layer.opacity, layer.blend)).map(drop)
+    }
+
+    /// Whether its opacity changes along a line. As paths, its overlapping pieces would add up to an opaque one.
+    fn fades(&self, curve: &Curve, plot: &Plot) -> bool {
+        struct Alphas(Bounds, u8, u8);
+        impl Surface for Alphas {
+            fn shows(&self, area: Bounds) -> bool {
+                self.1 >= self.2 && area.meets(self.0)
+            }
+            fn stroke(&mut self, stroke: &Stroke) {
+                let [.., alpha] = bytes(stroke.color);
+                (self.1, self.2) = (self.1.min(alpha), self.2.max(alpha));
+            }
+            fn fill(&mut self, _: &[Complex], _: [f64; 4]) {}
+        }
+        let uses = |variable| curve.stroke.is_some_and(|color| self.scene.graph.uses(color.0[3], variable));
+        let mut alphas = Alphas(Bounds::sized(self.frame.width.into(), self.frame.height.into()), u8::MAX, 0);
+        // An opaque palette has a formula for its alpha too, so only the values tell.
+        if uses(Var::T) || uses(Var::Z) {
+            plot.draw(&mut alphas, self.control);
+        }
+        alphas.1 < alphas.2
+    }
+
     fn curve(&mut self, layer: &Layer, curve: &Curve) -> Result<(), Error> {
         drawing::check(layer, &self.frame).map_err(Error::Refused)?;
         let plot = Plot::new(self.scene, layer, curve, &self.frame, self.options.backend, self.control)
             .map_err(Error::Refused)?;
+        if self.fades(curve, &plot) {
+            return self.alone(layer);
+        }
         // A translucent colour is the group's, so that its lines are no darker where they cross.
         let (tint, opacity) = match plot.tint {
             Some([red, green, blue, alpha]) => (paint("stroke", bytes([red, green, blue, 1.0])), alpha),

@@ -27,6 +27,8 @@ pub struct Paths<'a> {
     area: Bounds,
     /// The enclosing group has the colour and its opacity.
     is_tinted: bool,
+    /// The opacity of the open group of strokes. There is none for opaque ones.
+    alpha: u8,
     style: Option<Style>,
     data: String,
     /// Where the data so far ends, and its last command.
@@ -40,12 +42,35 @@ pub struct Paths<'a> {
 impl<'a> Paths<'a> {
     pub fn new(out: &'a mut dyn Write, area: Bounds, is_tinted: bool) -> Self {
         let (data, result) = (String::new(), Ok(()));
-        Self { out, area, is_tinted, style: None, data, written: (0, 0), command: ' ', pending: None, result }
+        Self {
+            out,
+            area,
+            is_tinted,
+            alpha: u8::MAX,
+            style: None,
+            data,
+            written: (0, 0),
+            command: ' ',
+            pending: None,
+            result,
+        }
     }
 
     pub fn finish(mut self) -> io::Result<()> {
         self.end_strokes();
+        self.group(u8::MAX);
         self.result
+    }
+
+    /// Translucent strokes are opaque inside a translucent group, so that they are no darker where they meet.
+    fn group(&mut self, alpha: u8) {
+        let before = std::mem::replace(&mut self.alpha, alpha);
+        if before != alpha && before < u8::MAX && self.result.is_ok() {
+            self.result = writeln!(self.out, "</g>");
+        }
+        if before != alpha && alpha < u8::MAX && self.result.is_ok() {
+            self.result = writeln!(self.out, "<g opacity=\"{:.3}\">", f64::from(alpha) / 255.0);
+        }
     }
 
     fn step(&mut self, command: char, to: Point) {
@@ -75,8 +100,12 @@ impl<'a> Paths<'a> {
 
     fn end_strokes(&mut self) {
         self.end_run();
-        if let Some(Style { color, width }) = self.style.take() {
-            let mut attributes = if self.is_tinted { String::new() } else { paint("stroke", color) };
+        if let Some(Style { color: [red, green, blue, alpha], width }) = self.style.take() {
+            let mut attributes = String::new();
+            if !self.is_tinted {
+                self.group(alpha);
+                attributes = paint("stroke", [red, green, blue, u8::MAX]);
+            }
             if width != 100 {
                 attributes += " stroke-width=\"";
                 push_hundredths(&mut attributes, width);
@@ -131,6 +160,7 @@ impl Surface for Paths<'_> {
 
     fn fill(&mut self, corners: &[Complex], color: [f64; 4]) {
         self.end_strokes();
+        self.group(u8::MAX);
         for (number, corner) in clipped(corners, self.area.grown(OVERHANG)).into_iter().enumerate() {
             self.step(if number == 0 { 'm' } else { 'l' }, point(corner));
         }

@@ -150,3 +150,19 @@ fn a_save_or_a_hang_up_cancels_the_render() {
     }
     assert_eq!(folder.picture("out.png").dimensions(), (60, 110));
 }
+
+#[test]
+fn the_coarse_picture_plays_fewer_points() {
+    let scene = "ifs dust {\n| map | p |\n| z / 2 | 1 |\n| (z + 1) / 2 | 1 |\n| (z + i) / 2 | 1 |\n}\n\
+        draw dust { points: 1600 }";
+    let folder = Folder::with(&[("a.frac", scene)]);
+    let server = Server::start(&folder, "");
+    let lines =
+        server.open("POST /picture", r#"{"room": [800, 600]}"#).filter(|line| line.starts_with("{\"picture"));
+    let inked = |line: String| {
+        let picture = decoded(&serde_json::from_str::<Value>(&line).unwrap()["picture"]);
+        picture.pixels().filter(|pixel| pixel[0] < 128).count()
+    };
+    let counts: Vec<_> = lines.map(inked).collect();
+    assert!(matches!(counts[..], [80..=100, 1400..=1600]), "{counts:?}");
+}

@@ -14,9 +14,11 @@ use crate::compile::Parameter;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Content, Depth, Scene, SetKind};
 use crate::output::{Rendered, png};
-use crate::render::{Cache, Control, Error, Options, Renderer};
+use crate::render::{Cache, Control, Error, Options, Renderer, fitted_bounds};
 
 const LONGEST_SIDE: u32 = 4096;
+/// The most points that a coarse picture plays in a chaos game.
+const COARSE_POINTS: u64 = 1_000_000;
 
 pub fn answer(session: &Session, wish: &Wish, reply: &Reply, control: &Control) -> Result<(), String> {
     let send = |message| reply.message(message).map_err(|error| error.to_string());
@@ -32,7 +34,9 @@ pub fn answer(session: &Session, wish: &Wish, reply: &Reply, control: &Control) 
     let film =
         Film::new(input, compiled).map_err(|frame| report::plain(&frame.diagnostics, &frame.sources))?;
     let (scene, sources) = (&film.first.scene, &film.first.sources);
-    let options = Options { backend: session.backend, ..film.options() };
+    let mut options = Options { backend: session.backend, ..film.options() };
+    // Fitting reads a whole word, so it is done once for all the passes.
+    options.fit = options.fit.or_else(|| fitted_bounds(scene));
     let set = scene.layers.iter().find_map(|layer| match &layer.content {
         Content::Orbits(orbits) => {
             Some(if orbits.kind == SetKind::Mandelbrot { "mandelbrot" } else { "julia" })
@@ -41,13 +45,13 @@ pub fn answer(session: &Session, wish: &Wish, reply: &Reply, control: &Control) 
     });
     let (size, view) = ([scene.image.width, scene.image.height], view::describe(scene, options.fit));
     send(json!({ "scene": { "size": size, "view": view, "set": set, "frame": film.numbers().start } }))?;
-    // Lines and points cost nearly the same at any size, so more passes would only hold the full one up.
+    // Lines cost nearly the same at any size, so more passes would only hold the full one up.
     let coarsest = if set.is_some() { wish.coarseness.clamp(4, 32) } else { 4 };
     for coarseness in [Some(coarsest), (coarsest >= 12).then_some(4), Some(1)].into_iter().flatten() {
         let room = [wish.room.0, wish.room.1].map(|side| side.min(LONGEST_SIDE) / coarseness);
         let (started, mut scene) = (Instant::now(), resized(scene, room));
         if coarseness > 1 {
-            scene.image.samples = 1;
+            coarsen(&mut scene, coarseness);
         }
         let (url, found) = shoot(&scene, &options, &session.cache, control).map_err(|error| match error {
             Error::Refused(refusal) => report::plain(&[refusal], sources),
@@ -60,6 +64,17 @@ pub fn answer(session: &Session, wish: &Wish, reply: &Reply, control: &Control) 
         )?;
     }
     Ok(())
+}
+
+/// Spends no more on a pixel than the full picture will.
+fn coarsen(scene: &mut Scene, coarseness: u32) {
+    scene.image.samples = 1;
+    for layer in &mut scene.layers {
+        if let Content::Attractor(attractor) = &mut layer.content {
+            let fewer = |points: u64| points.div_ceil(coarseness.pow(2).into()).min(COARSE_POINTS);
+            attractor.points = attractor.points.map(fewer);
+        }
+    }
 }
 
 fn describe(parameter: &Parameter) -> Value {

@@ -134,3 +134,18 @@ fn completions_know_the_flags() {
         Folder::with(&[]).run(&format!("completions {shell}")).ok().says("exhaustive").says("merge");
     }
 }
+
+#[test]
+fn the_name_line_of_an_ifs_entry_may_hold_its_mark_and_no_other_line_is_skipped() {
+    let maps = ".5 0 0 0 .5 0 0 0 .5 0 0 0 .5\n.5 0 0 0 .5 0 0 0 .5 1 1 1 .5\n}\n";
+    let folder = Folder::with(&[
+        ("before.ifs", &format!("a (3D) {{\n{maps}")),
+        ("after.ifs", &format!("a {{ (3d)\n{maps}")),
+        ("comment.ifs", &format!("a {{ ; (3D)\n{maps}")),
+        ("typo.ifs", "a {\n.5 0 O .5 0 0 .3\n.5 0 0 .5 1 0 .3\n.5 0 0 .5 0 1 .4\n}\n"),
+    ]);
+    folder.run("before.ifs after.ifs --size 30x30").ok();
+    assert_eq!(folder.picture("after.png"), folder.picture("before.png"));
+    folder.run("comment.ifs").exits(1).says("needs 7");
+    folder.run("typo.ifs").exits(1).says("`O` is not a number");
+}

@@ -57,7 +57,8 @@ pub fn entries(text: &str, file: FileId) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry> = Vec::new();
     // DOS programs stop reading at ^Z.
     for line in text.split('\u{1A}').next().unwrap_or_default().lines() {
-        let mut rest = line.split(';').next().unwrap_or_default();
+        let line = line.split(';').next().unwrap_or_default();
+        let (mut rest, has_mark) = (line, line.to_ascii_lowercase().contains("(3d)"));
         while !rest.is_empty() {
             let brace = rest.find(['{', '}']).unwrap_or(rest.len());
             let (before, opens, closes) =
@@ -69,11 +70,12 @@ pub fn entries(text: &str, file: FileId) -> Vec<Entry<'_>> {
             match open {
                 _ if opens && !is_stray => {
                     let name = before.trim_start().split([' ', '\t', '(']).next().unwrap_or_default();
-                    let is_spatial = before.to_ascii_lowercase().contains("(3d)");
+                    // The name's line is always the first of `lines`, even if nothing follows the brace.
+                    let after = Some(&rest[brace + 1..]).filter(|after| after.is_empty());
                     entries.push(Entry {
                         name: whole.narrowed(name),
-                        is_spatial,
-                        lines: Vec::new(),
+                        is_spatial: has_mark,
+                        lines: after.map(|after| whole.narrowed(after)).into_iter().collect(),
                         is_closed: false,
                     });
                 }

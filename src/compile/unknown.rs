@@ -130,8 +130,6 @@ impl Compiler<'_> {
             error.help(help)
         } else if let Some(near) = near.filter(|near| near.eq_ignore_ascii_case(key)) {
             error.help(format!("capitals matter: write `{near}`")).fix(name.span, near)
-        } else if let Some(base) = written.strip_suffix('ⁿ').filter(|base| !base.is_empty()) {
-            error.write(format!("{base}^n"))
         } else if key == "x" && context.place == Place::Constant {
             error.help(
                 "declare it, as in `param x = 1`; for a product, or a size made of names, write `*` or `×`",

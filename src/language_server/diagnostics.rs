@@ -7,10 +7,21 @@ use super::documents::Open;
 use super::{Answer, field};
 use crate::compile::Target;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::{Content, Scene};
 use crate::source::{FileId, Span};
 
-pub(super) fn published(open: &Open) -> Value {
-    let refusals = open.analysis.scene.as_ref().map(crate::render::check).unwrap_or_default();
+/// What the renderer would refuse, but for its traps, which take too long to measure at each keystroke.
+fn refusals(mut scene: Scene) -> Vec<Diagnostic> {
+    for layer in &mut scene.layers {
+        if let Content::Orbits(orbits) = &mut layer.content {
+            orbits.traps.clear();
+        }
+    }
+    crate::render::check(&scene)
+}
+
+pub(super) fn published(open: &mut Open) -> Value {
+    let refusals = open.analysis.scene.take().map(refusals).unwrap_or_default();
     let diagnostics: Vec<_> = open
         .analysis
         .diagnostics

@@ -126,7 +126,7 @@ impl Server {
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {}
             _ => return Ok(published),
         }
-        published.extend(self.documents.affected_by(&uri).map(|open| diagnostics::published(&open)));
+        published.extend(self.documents.affected_by(&uri).map(|mut open| diagnostics::published(&mut open)));
         Ok(published)
     }
 }

@@ -10,18 +10,22 @@ use serde_json::{Value, json};
 use super::documents::{Documents, Open};
 use super::positions::Lines;
 use super::{Answer, Refusal, field};
-use crate::compile::builtins::Variable;
+use crate::compile::builtins::{Builtin, Variable, named_color};
 use crate::compile::{Analysis, Target};
 use crate::source::{FileId, Files, Span};
 use crate::syntax::names::canonical;
-use crate::syntax::parse_formula;
 use crate::syntax::tree::Keyword;
+use crate::syntax::{is_raised, parse_formula};
 
 struct Occurrence {
     range: Range,
     is_declaration: bool,
     /// A letter follows at once, as in `a₀c`.
     touches: bool,
+    /// A digit stands just before, as in `2k`.
+    follows_number: bool,
+    /// It is a superscript, as in `zⁿ`.
+    raised: bool,
 }
 
 /// By file and offset.
@@ -58,7 +62,14 @@ fn occurrences_in(analysis: &Analysis, name: Span, documents: &Documents) -> Occ
                 .starts_with(|next: char| next.is_alphabetic() || next.is_ascii_digit());
             found.insert(
                 (path.clone(), span.start),
-                Occurrence { range: lines.range(span), is_declaration: span == name, touches },
+                Occurrence {
+                    range: lines.range(span),
+                    is_declaration: span == name,
+                    touches,
+                    follows_number: lines.text[..span.start as usize]
+                        .ends_with(|last: char| last.is_ascii_digit() || last == '.'),
+                    raised: lines.text[span.range()].starts_with(is_raised),
+                },
             );
         }
     }
@@ -153,9 +164,13 @@ pub(super) fn rename(open: &mut Open, params: &Value) -> Answer {
     };
     let reserved = Variable::named(key).is_some()
         || Keyword::from_word(key).is_some()
-        || matches!(key.as_str(), "i" | "time");
+        || Builtin::named(key).is_some()
+        || named_color(key).is_some();
     if *key != old && (reserved || mentions(&open.analysis) || sharers.iter().any(mentions)) {
         return refuse(format!("`{new}` has a meaning already"));
+    }
+    if found.values().any(|occurrence| occurrence.raised) {
+        return refuse("the name is used as a superscript; write that with `^` first".into());
     }
     let mut changes = BTreeMap::<String, Vec<TextEdit>>::new();
     for ((path, _), occurrence) in found {
@@ -164,6 +179,9 @@ pub(super) fn rename(open: &mut Open, params: &Value) -> Answer {
         } else {
             new.to_owned()
         };
+        // `2e3` would be one number.
+        let text =
+            if occurrence.follows_number && new.starts_with(['e', 'E']) { format!(" {text}") } else { text };
         changes.entry(open.documents.uri(&path)).or_default().push(TextEdit::new(occurrence.range, text));
     }
     Ok(json!({ "changes": changes }))

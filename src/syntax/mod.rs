@@ -7,7 +7,7 @@ mod normalize;
 mod parse;
 pub mod tree;
 
-pub use normalize::Normalized;
+pub use normalize::{Normalized, is_raised};
 pub use parse::{parse, parse_formula};
 
 #[derive(pest_derive::Parser)]

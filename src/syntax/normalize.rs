@@ -24,11 +24,7 @@ pub(super) const COMMENT_MARK: char = '\u{c}';
 
 impl Normalized {
     pub fn new(written: &str, file: FileId) -> Self {
-        let mut plain = Vec::with_capacity(written.len());
-        for (at, character) in written.char_indices() {
-            let origin = (at as u32, (at + character.len_utf8()) as u32);
-            plain_form(character, |form| plain.push((form, origin)));
-        }
+        let plain = plain_forms(written);
         let mut normalized = Self {
             text: String::with_capacity(written.len()),
             comments: Vec::new(),
@@ -151,6 +147,52 @@ impl Normalized {
     }
 }
 
+/// Each plain character, with the bytes that it came from.
+fn plain_forms(written: &str) -> Vec<(char, (u32, u32))> {
+    let characters: Vec<_> = written
+        .char_indices()
+        .map(|(at, found)| (found, (at as u32, (at + found.len_utf8()) as u32)))
+        .collect();
+    let mut plain = Vec::with_capacity(characters.len());
+    for run in characters.chunk_by(|a, b| is_raised(a.0) && is_raised(b.0)) {
+        let ((first, start), (_, end)) = (run[0], run[run.len() - 1]);
+        let unsigned = &run[usize::from(matches!(first, '⁺' | '⁻'))..];
+        // The grammar reads a raised whole number itself. Any other raised run is a bracketed exponent.
+        if is_raised(first) && !unsigned.iter().all(|(character, _)| character.is_numeric()) {
+            plain.extend([('^', start), ('(', start)]);
+            for &(character, origin) in run {
+                // Each letter is a factor, as in `eⁱᶻ`.
+                plain.extend(character.is_alphabetic().then_some((' ', origin)));
+                character.nfkc().for_each(|lowered| plain_form(lowered, |form| plain.push((form, origin))));
+            }
+            plain.push((')', end));
+        } else if is_fraction(first) && touches_digit(written, start) {
+            // `1½` is left for the grammar to refuse.
+            plain.push((first, start));
+        } else {
+            for &(character, origin) in run {
+                plain_form(character, |form| plain.push((form, origin)));
+            }
+        }
+    }
+    plain
+}
+
+/// A superscript digit, sign, bracket or letter.
+pub fn is_raised(character: char) -> bool {
+    matches!(character, '²' | '³' | '¹' | 'ª' | '⁰' | 'ⁱ' | '⁴'..='ⁿ' | 'ʰ'..='ʸ' | 'ˠ'..='ˤ' | 'ᴬ'..='ᵡ' | 'ᶛ'..='ᶿ' | 'ⱽ' | '\u{107A5}')
+}
+
+pub(super) fn is_fraction(character: char) -> bool {
+    matches!(character, '¼'..='¾' | '⅐'..='⅞' | '↉')
+}
+
+fn touches_digit(written: &str, (start, end): (u32, u32)) -> bool {
+    let is_digit = |character: char| matches!(character, '0'..='9' | '０'..='９');
+    written[..start as usize].trim_end_matches([' ', '\u{A0}']).ends_with(is_digit)
+        || written[end as usize..].starts_with(is_digit)
+}
+
 fn plain_form(character: char, mut emit: impl FnMut(char)) {
     let form = match character {
         '\t' | '\u{b}' | '\u{c}' | '\r' => " ",
@@ -184,7 +226,11 @@ fn plain_form(character: char, mut emit: impl FnMut(char)) {
         '²' | '³' | '¹' | '\u{2070}'..='\u{209C}' | 'ᵢ'..='ᵪ' | 'ⱼ' | '…' => {
             return emit(character);
         }
-        _ => return character.nfkc().for_each(|form| emit(if form == '⁄' { '/' } else { form })),
+        _ if is_fraction(character) => {
+            let ratio = character.nfkc().map(|form| if form == '⁄' { '/' } else { form });
+            return ['('].into_iter().chain(ratio).chain([')']).for_each(emit);
+        }
+        _ => return character.nfkc().for_each(emit),
     };
     form.chars().for_each(emit);
 }

@@ -139,3 +139,13 @@ fn check_looks_at_later_frames_and_at_what_the_renderer_would_refuse() {
         "lsystem line { axiom: F }\ntrap hair = line { thickness: 1e-9 }\ndraw julia of z^2 { in hair: red }";
     assert!(compile_text(fine).scene.is_some() && check(&[], fine).2.contains("error[limit]"));
 }
+
+#[test]
+fn glued_greek_letters_are_split_as_they_were_written() {
+    for (formula, fix) in
+        [("λz(1 - z)", "λ z"), ("z e^(iθ)", "i θ"), ("z^2 + αz", "α z"), ("z e^(2πiλ)", "π i λ")]
+    {
+        let compilation = compile_text(&format!("let λ = 1\nlet θ = 1\nlet α = 1\ndraw julia of {formula}"));
+        assert_eq!(compilation.diagnostics[0].fixes[0].text, fix);
+    }
+}

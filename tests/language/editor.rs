@@ -170,6 +170,18 @@ fn names_are_followed_and_renamed_across_use() {
 }
 
 #[test]
+fn a_rename_never_changes_the_meaning() {
+    let rename = |text, name| Session::of(text).ask_with("rename", json!({ "newName": name }));
+    let changes = rename("let ‸k = 1\nlet a = 2k-1", "e3")["result"]["changes"].take();
+    assert_eq!(column(&changes["file:///unsaved/scene.frac"], "/newText"), ["e3", " e3"]);
+    for (text, name) in
+        [("let ‸k = 1", "e"), ("let ‸k = 1", "π"), ("let ‸k = 1", "red"), ("let ‸n = 1\nlet a = 2ⁿ", "k")]
+    {
+        assert!(rename(text, name)["error"].is_object(), "{text} to {name}");
+    }
+}
+
+#[test]
 fn a_rules_parameter_is_renamed_in_that_rule_alone() {
     let session = Session::of("lsystem a {\n  axiom: A(1)\n  A(s) : s > 0 -> B(‸s)\n  B(s) -> F(s)\n}");
     let edits =

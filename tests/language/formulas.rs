@@ -56,6 +56,33 @@ fn factors_side_by_side_multiply() {
 }
 
 #[test]
+fn a_raised_run_is_one_exponent() {
+    let names = "\nlet n = 3\nlet x = 4\nlet β = 2";
+    for (formula, expected) in [
+        ("(1 + 1)ⁿ", 8.0),
+        ("2²ⁿ", 64.0),
+        ("2ˣ", 16.0),
+        ("(x + 1)ᵝ", 25.0),
+        ("xⁿ⁻¹n", 48.0),
+        ("2²⁺¹", 8.0),
+        ("2⁻ⁿ", 0.125),
+        ("2ⁿˣ", 4096.0),
+    ] {
+        assert_reals(&[(&format!("{formula}{names}"), expected)]);
+    }
+    assert_near(value("eⁱˣ\nlet x = π/2"), 0.0, 1.0, 1e-15);
+    assert_reports(compile_text("let n = 3\nlet a = (n + 1)ₙ"), "error[syntax]");
+}
+
+#[test]
+fn a_fraction_sign_is_one_number() {
+    assert_reals(&[("3/½", 6.0), ("¾²", 0.5625), ("½π", FRAC_PI_2), ("9^½", 3.0), ("1 + ⅛", 1.125)]);
+    for mixed in ["1½", "1 ½", "½2"] {
+        assert_reports(compile_text(&format!("let a = {mixed}")), "beside a digit");
+    }
+}
+
+#[test]
 fn numbers_are_read_in_every_spelling() {
     assert_reals(&[
         (".5", 0.5),

@@ -67,7 +67,7 @@ pub fn scene() -> impl Strategy<Value = String> {
 pub fn text() -> impl Strategy<Value = String> {
     const WORDS: &str = "param let use map palette trap ifs lsystem image view animation draw mandelbrot julia of in if then else and not \
         z c i e n k p time critical newton sin mix union viridis red size start axiom angle x F -> → = : , .. . ( ) [ ] { } | ^ ** + - − / < \
-        0 1 2.5 1e400 800x600 #f00 # \" ' \\ // /* */ ° ² ₀ α 中 \u{200B} \u{301} _ % ;";
+        0 1 2.5 1e400 800x600 #f00 # \" ' \\ // /* */ ° ² ⁿ ⁻ ½ ₀ α 中 \u{200B} \u{301} _ % ;";
     let word = prop_oneof![
         10 => select(WORDS.split(' ').collect::<Vec<_>>()).prop_map(str::to_owned),
         6 => select(&[" ", " ", "\n"][..]).prop_map(str::to_owned),

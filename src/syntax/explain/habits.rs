@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::formula::innermost_open;
 use super::{Normalized, Piece, Rule};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::normalize::is_fraction;
 
 /// A habit that shows in the first word of a declaration or an entry.
 pub(super) fn at_line_start(piece: Piece, first: Range<usize>) -> Option<Diagnostic> {
@@ -113,6 +114,10 @@ pub(super) fn at(piece: Piece, at: usize) -> Option<Diagnostic> {
         '√' => error(first.len_utf8(), "`√` is written as a function").help("write `sqrt(…)`"),
         '±' => error(first.len_utf8(), "`±` is not an operator")
             .help("a range is written with both ends, as in `-3..3`"),
+        _ if is_fraction(first) => {
+            error(first.len_utf8(), &format!("`{first}` beside a digit can be read in two ways"))
+                .help(format!("put `+` or `*` between them, as in `(1 + {first})`"))
+        }
         '∞' => error(first.len_utf8(), "`∞` is not a number").help("write a large number, such as `1e100`"),
         '\'' if before.ends_with(char::is_alphanumeric) => error(1, "a derivative is not written with `'`")
             .help("write `newton(F)`, and the compiler takes the derivative"),

@@ -92,8 +92,11 @@ impl Graph {
             Node::Pi => Some(long.real(long.pi())),
             Node::Truth(holds) => Some(long.truth(holds)),
             Node::Var(_) => None,
-            Node::Unary(op @ Unary::Ramp(id), a) => long.unary(op, value(a)?, None, Some(self.ramp(id))),
-            Node::Unary(op, a) => long.unary(op, value(a)?, from, None),
+            Node::Unary(Unary::Ramp(id), a) => {
+                let position = value(a).map_or(f64::NAN, |position| position.to_complex().re);
+                Some(long.real(long.double(self.ramp(id).at(position))))
+            }
+            Node::Unary(op, a) => long.unary(op, value(a)?, from),
             Node::Binary(op, a, b) => long.binary(op, value(a)?, value(b)?, from),
             Node::If(condition, a, b) => value(if value(condition)?.is_zero() { b } else { a }).cloned(),
         }

@@ -61,7 +61,7 @@ const PRECISE: Arithmetic = Arithmetic { bits: 128 };
 
 pub(super) fn cut(graph: &Graph, start: Expr) -> Cut {
     let start = graph.long(start, PRECISE.bits).unwrap_or_else(|| PRECISE.truth(false));
-    let of = |op| PRECISE.unary(op, &start, None, None).map_or(0.0, |value| value.to_complex().re);
+    let of = |op| PRECISE.unary(op, &start, None).map_or(0.0, |value| value.to_complex().re);
     let turns = PRECISE.add(&start, &PRECISE.real(PRECISE.pi())).re / (PRECISE.pi() << 1);
     Cut { turns: long::scaled_double(&PRECISE.floor(&turns), 0), sin: of(Unary::Sin), cos: of(Unary::Cos) }
 }

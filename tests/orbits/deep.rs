@@ -198,7 +198,7 @@ fn rational_maps_and_those_with_memory_or_a_choice() {
 #[test]
 fn transcendental_maps() {
     assert_depths("julia of z^2.5 + c", "c: 0.1 + 0.2i", [0.95, -0.1], [0, 1], 100);
-    assert_depths("julia of z^2 + c sin(z) + 0.1 cos(z) + exp(z) / 9", "c: 0.1i", [0.6, -0.2], [0, 1], 20);
+    assert_depths("julia of z^2 + c sin(z) + 0.1 cos(z) - exp(z) / 9", "c: 0.1i", [1.25, -0.1], [0, 1], 20);
     assert_depths("julia of z^2 + c log(z + 3)", "c: 0.1i, principal_angle: 0..2π", [1.4, -0.1], [0, 1], 20);
 }
 
@@ -306,6 +306,27 @@ fn a_traps_edge_stays_sharp() {
             "pixel {index}"
         );
     }
+}
+
+#[test]
+fn the_edges_of_escape_and_convergence_stay_sharp() {
+    let steps = |center: &str, layer: &str| {
+        let pixels = colors(&scene(&format!(
+            "image {{ size: 4x1 }}\nview {{ center: {center}, width: 1e-30 }}\ndraw {layer}"
+        )));
+        pixels.into_iter().map(|pixel| pixel[0]).collect::<Vec<_>>()
+    };
+    assert_eq!(steps("-2", "mandelbrot of z^2 + c { escape: 2, escaped: rgb(n, 0, 0) }"), [1, 1, 0, 0]);
+    assert_eq!(steps("1", "julia of z / 2 { tolerance: 0.25, converged: rgb(n, 0, 0) }"), [2, 2, 3, 3]);
+}
+
+#[test]
+fn the_narrowest_view_is_a_limit() {
+    let refusals = |width| {
+        render::check(&scene(&format!("view {{ center: i, width: {width} }}\ndraw mandelbrot of z^2 + c")))
+    };
+    assert!(refusals("1e-20000").is_empty());
+    assert_eq!(refusals("1e-20001")[0].code, Code::Limit);
 }
 
 #[test]

@@ -140,3 +140,18 @@ fn of_several_starts_the_pixel_shows_the_first_by_rank_then_by_steps() {
     assert_eq!(shown_start("20, 100 + 100i"), [1, 0, 1]);
     assert_eq!(shown_start("20, sqrt(0.5)"), [255, 0, 0]);
 }
+
+#[test]
+fn a_position_that_is_no_number_gives_the_first_stop() {
+    for position in ["0 / 0", "(n - 1) / (n - 1)"] {
+        let text = format!(
+            "palette p = [red, blue]\nimage {{ size: 1x1 }}\ndraw julia of z {{ iterations: 1, bounded: p({position}) }}"
+        );
+        assert_eq!(colors(&scene(&text)), [[255, 0, 0]], "{position}");
+    }
+}
+
+#[test]
+fn a_tolerance_may_be_too_small_to_square() {
+    assert_eq!(orbits("draw julia of z / 10 { tolerance: 1e-200 }", "1")[0].n, 201);
+}

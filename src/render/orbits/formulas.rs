@@ -185,7 +185,17 @@ impl Formulas {
         let [error, bound] = [graph.unary(Unary::Norm, measure), bound]
             .map(|expr| graph.substitute(expr, &[(Var::C, orbits.c)]));
         self.error = Some((error, bound));
-        self.converged = Some(graph.binary(Binary::LessOrEqual, error, bound));
+        let [size, most] = match orbits.convergence {
+            // Such a tolerance has no square.
+            Convergence::Residual(tolerance) | Convergence::Step(tolerance)
+                if graph.value(tolerance).re < 1e-150 =>
+            {
+                let size = graph.unary(Unary::Abs, measure);
+                [graph.substitute(size, &[(Var::C, orbits.c)]), tolerance]
+            }
+            _ => [error, bound],
+        };
+        self.converged = Some(graph.binary(Binary::LessOrEqual, size, most));
     }
 
     pub fn map(&self) -> Expr {

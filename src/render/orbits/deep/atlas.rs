@@ -21,6 +21,9 @@ use crate::render::stage::Setting;
 /// The most critical points that a pixel is compared with at each step.
 const ANCHORS: usize = 8;
 
+/// An edge further than this from a reference is either outside the view or resolved by doubles.
+const GRAZING: f64 = 1e-12;
+
 pub(super) struct Atlas {
     arithmetic: Arithmetic,
     center: Long,
@@ -198,6 +201,20 @@ impl Atlas {
         recorded.map(|&expr| (expr, Series::new(self.values(expr), is_wide))).collect()
     }
 
+    /// Whether moving some point of an orbit by little more than its rounding changes whether it ends there.
+    pub fn grazes_an_ending(&self, graph: &mut Graph, programs: &Programs) -> bool {
+        let (before, after) = (self.doubles(graph.var(Var::Z)), self.doubles(self.map));
+        let moved = |by: Complex| {
+            programs
+                .endings(&after.iter().map(|z| z + by * z.l1_norm().max(1.0)).collect::<Vec<_>>(), &before)
+        };
+        [Complex::new(GRAZING, 0.0), Complex::new(0.0, GRAZING)].into_iter().any(|by| moved(by) != moved(-by))
+    }
+
+    fn doubles(&self, expr: Expr) -> Vec<Complex> {
+        self.values(expr).map(Scaled::double).collect()
+    }
+
     pub fn skips(
         &self,
         graph: &mut Graph,
@@ -207,8 +224,7 @@ impl Atlas {
         spread: f64,
         is_wide: bool,
     ) -> Option<Skips> {
-        let doubles = |expr| self.values(expr).map(Scaled::double).collect::<Vec<Complex>>();
-        let (before, after) = (doubles(graph.var(Var::Z)), doubles(self.map));
+        let (before, after) = (self.doubles(graph.var(Var::Z)), self.doubles(self.map));
         let mut ends = programs.endings(&after, &before);
         let firsts: Vec<_> = (0..=self.records.len()).map(|orbit| self.first(orbit)).collect();
         self.ends().into_iter().zip(&firsts[1..]).for_each(|(end, &next)| ends[end - 1..next].fill(true));

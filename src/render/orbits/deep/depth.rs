@@ -40,6 +40,13 @@ pub fn is_needed(
     if fineness - libm::log2(scene.image.samples.into()) > COMFORTABLE {
         return Ok(false);
     }
+    let width = log2(viewport.scaled.across * f64::from(viewport.scaled.width)) + viewport.exponent as f64;
+    if width * std::f64::consts::LOG10_2 < -0.001 - limits::DEEPEST_ZOOM as f64 {
+        let message = format!("the view is narrower than the limit of 1e-{}", limits::DEEPEST_ZOOM);
+        return Err(
+            Diagnostic::error(Code::Limit, scene.view.span.unwrap_or(layer.span), message).help("widen it")
+        );
+    }
     let mut graph = scene.graph.clone();
     let mut formulas = orbits.starts.iter().chain([&orbits.map]);
     let obstacle = formulas.find_map(|&formula| {

@@ -2,8 +2,10 @@
 
 mod atlas;
 mod depth;
+mod lane;
 mod reference;
 mod scaled;
+mod skipping;
 mod skips;
 mod slopes;
 mod steps;
@@ -66,6 +68,14 @@ fn source<F: for<'a> Fn(&Graph, Expr, Real<'a>) -> Wide<'a>>(closure: F) -> F {
 
 impl Deep {
     pub fn new(setting: Setting, orbits: &Orbits, programs: &Programs) -> Self {
+        // Doubles are enough for the tests of escape and convergence, unless the view lies on the edge of one.
+        let (usual, is_on_edge) = Self::deciding(setting, orbits, programs, &programs.traps.tests);
+        let all = [&programs.traps.tests[..], &programs.formulas.deciding()[1..]].concat();
+        if is_on_edge { Self::deciding(setting, orbits, programs, &all).0 } else { usual }
+    }
+
+    /// With these `tests` made on differences. Also says whether a reference all but meets the edge of a test.
+    fn deciding(setting: Setting, orbits: &Orbits, programs: &Programs, tests: &[Expr]) -> (Self, bool) {
         let (formulas, viewport, backend) = (&programs.formulas, setting.viewport, setting.options.backend);
         let (mut graph, map) = (programs.plan.graph().clone(), formulas.map());
         let (variables, has_poles) = (graph.variables(&[map]), !is_polynomial(&graph, map));
@@ -81,9 +91,9 @@ impl Deep {
             matches!(graph.node(expr), Node::Binary(Binary::Less | Binary::LessOrEqual, ..))
                 && !graph.is_constant(expr)
         };
-        let mut comparisons: Vec<_> =
-            graph.varying(&programs.traps.tests).into_iter().filter(compares).collect();
+        let mut comparisons: Vec<_> = graph.varying(tests).into_iter().filter(compares).collect();
         comparisons.retain(|&comparison| without_difference_form(&graph, comparison).is_none());
+        let has_previous = graph.variables(&[&comparisons[..], &[map]].concat()).contains(&Var::Previous);
         let mut atlas = Atlas::new(&mut graph, setting, orbits, formulas, is_conformal && is_autonomous);
 
         // A first draft with placeholders shows which reference values the programs need.
@@ -108,6 +118,7 @@ impl Deep {
             stores_wide,
             shares_steps,
             is_conformal,
+            has_previous,
             has_poles,
             is_refined,
             never_overflows,
@@ -128,8 +139,10 @@ impl Deep {
             .statistics
             .iter()
             .any(|statistic| graph.uses(statistic.of, Var::Step) || graph.uses(statistic.of, Var::N));
-        let can_skip =
-            is_autonomous && !counts_steps && !graph.variables(&formulas.deciding()).contains(&Var::Step);
+        let can_skip = is_autonomous
+            && !has_previous
+            && !counts_steps
+            && !graph.variables(&formulas.deciding()).contains(&Var::Step);
         let linearity = (can_skip && !setting.options.exhaustive)
             .then(|| Linearity::new(&mut graph, map, &edges, is_conformal));
         wanted.extend(linearity.iter().flat_map(Linearity::formulas).chain([graph.var(Var::Z), map]));
@@ -152,7 +165,7 @@ impl Deep {
         let setup = |start| {
             Kernel::new(steps.setup(&mut graph, start, atlas.first_of(start), skips.as_ref()), backend)
         };
-        Self {
+        let deep = Self {
             setups: (0..formulas.starts.len()).map(setup).collect(),
             tested: [&steps]
                 .into_iter()
@@ -161,6 +174,7 @@ impl Deep {
                 .collect(),
             skipping: skips.map(|skips| Kernel::new(steps.skipping(&mut graph, &skips), backend)),
             end: steps.end(),
-        }
+        };
+        (deep, atlas.grazes_an_ending(&mut graph, programs))
     }
 }

@@ -1,17 +1,15 @@
-//! The lane programs of a deep zoom.
-//!
-//! Beside the usual columns, a lane has its place `k` in the reference orbits, which lie end to end, and its
-//! differences from the values there.
+//! The lane programs that take the steps of a deep zoom.
 
-use super::scaled::Scaled;
-use super::skips::{BLOCK, Skips};
+use super::lane::Lane;
+use super::skipping::starts_block;
+use super::skips::Skips;
 use super::slopes::{Linear, apply, slope};
-use crate::ir::{Expr, Fold, Graph, Var};
-use crate::kernel::{Builder, Differences, Jet, Loop, Lowering, Mask, Number, Program, Real, Wide};
+use crate::ir::{Expr, Graph, Var};
+use crate::kernel::{Builder, Differences, Jet, Loop, Lowering, Number, Program, Real, Wide};
 use crate::render::Frame;
 use crate::render::orbits::formulas::{PREVIOUS_TANGENTS, TANGENTS};
-use crate::render::orbits::programs::{Programs, Verdict, inputs, judge, note_error, offset, pixel};
-use crate::render::orbits::{ALIVE, N, OUTCOME, PIXEL, STATE};
+use crate::render::orbits::programs::{Programs, Verdict, judge, note_error, offset, pixel};
+use crate::render::orbits::{ALIVE, OUTCOME, PIXEL, STATE};
 
 /// Rounding is taken to be below the differences divided by this.
 const MENDED_RECIPROCAL: f64 = (1u64 << 40) as f64;
@@ -41,6 +39,7 @@ pub(super) struct Steps<'s> {
     pub stores_wide: bool,
     pub shares_steps: bool,
     pub is_conformal: bool,
+    pub has_previous: bool,
     pub has_poles: bool,
     /// Terms of the map may cancel at a critical point, so its linear part is taken from long arithmetic.
     pub is_refined: bool,
@@ -49,114 +48,11 @@ pub(super) struct Steps<'s> {
     pub anchors: Vec<Anchor>,
     /// The places after each orbit's last.
     pub ends: Vec<usize>,
-    /// The traps' comparisons that have a difference form.
+    /// The comparisons in tests that are made on differences.
     pub comparisons: Vec<Expr>,
 }
 
-#[derive(Clone)]
-struct Lane<'a> {
-    n: Real<'a>,
-    k: Real<'a>,
-    /// The usual state, in doubles.
-    usual: Vec<Real<'a>>,
-    /// The differences of `z` and, if the map uses it, `previous`; then the tangents.
-    wide: Vec<Wide<'a>>,
-    reference: Wide<'a>,
-}
-
-impl<'a> Lane<'a> {
-    /// In the order of the columns. The reference is last, and has no column.
-    fn values(&self) -> Vec<Real<'a>> {
-        let wide = self.wide.iter().chain([&self.reference]).flat_map(Wide::parts);
-        [self.n].into_iter().chain(self.usual.iter().copied()).chain([self.k]).chain(wide).collect()
-    }
-}
-
 impl Steps<'_> {
-    fn parts(&self) -> usize {
-        2 + usize::from(self.is_wide)
-    }
-
-    /// The variable of each of a lane's wide values.
-    fn wide_variables(&self) -> Vec<Var> {
-        let (formulas, graph) = (&self.programs.formulas, self.programs.plan.graph());
-        let tangents = TANGENTS.into_iter().chain(PREVIOUS_TANGENTS).filter(|&var| formulas.has(var));
-        [Var::Z]
-            .into_iter()
-            .chain(graph.uses(formulas.map(), Var::Previous).then_some(Var::Previous))
-            .chain(tangents)
-            .collect()
-    }
-
-    /// The columns of the pixel's offset from the centre, which come last.
-    fn offset_column(&self) -> usize {
-        self.programs.formulas.end() + 1 + self.wide_variables().len() * (2 + usize::from(self.stores_wide))
-    }
-
-    pub fn end(&self) -> usize {
-        self.offset_column() + 2
-    }
-
-    fn widened<'a>(&self, scaled: Number<'a>) -> Wide<'a> {
-        let builder = scaled.re().builder();
-        match self.is_wide {
-            true => Wide { mantissa: scaled, exponent: Some(builder.constant(self.exponent)) }.normalized(),
-            false => Wide::new(scaled.scaled(builder.constant(libm::exp2(self.exponent))).settled(), false),
-        }
-    }
-
-    fn stored_offset<'a>(&self, builder: &'a Builder) -> Wide<'a> {
-        self.widened(Number::new(
-            builder.input(self.offset_column()),
-            builder.input(self.offset_column() + 1),
-        ))
-    }
-
-    /// How the pixel changes along a tangent's axis.
-    fn rate<'a>(&self, builder: &'a Builder, axis: usize) -> Wide<'a> {
-        let mut parts = [0.0; 2];
-        parts[axis] = self.frame.pixel_size();
-        self.widened(Number::new(builder.constant(parts[0]), builder.constant(parts[1])))
-    }
-
-    fn lane<'a>(&self, values: &[Real<'a>]) -> Lane<'a> {
-        let (usual, rest) = values[1..].split_at(self.programs.formulas.end() - STATE);
-        let mut wide: Vec<_> = rest[1..].chunks(self.parts()).map(Wide::from_parts).collect();
-        let reference = wide.remove(wide.len() - 1);
-        Lane { n: values[0], k: rest[0], usual: usual.to_vec(), wide, reference }
-    }
-
-    fn loaded<'a>(&self, graph: &mut Graph, builder: &'a Builder) -> Lane<'a> {
-        let (z, k) = (graph.var(Var::Z), self.programs.formulas.end());
-        let stored = inputs(builder, k + 1..self.offset_column());
-        let wide = stored.chunks(2 + usize::from(self.stores_wide)).map(Wide::from_parts);
-        let wide =
-            wide.map(|value| if self.is_wide { value } else { Wide::new(value.number(), false) }).collect();
-        let reference = (self.source)(graph, z, builder.input(k));
-        Lane { n: builder.input(N), k: builder.input(k), usual: inputs(builder, STATE..k), wide, reference }
-    }
-
-    fn stores<'a>(&self, lane: &Lane<'a>) -> Vec<(usize, Real<'a>)> {
-        let mut lane = lane.clone();
-        for (var, value) in
-            self.wide_variables().into_iter().zip(&lane.wide).filter(|pair| TANGENTS.contains(&pair.0))
-        {
-            let state = self.programs.formulas.states.iter().filter(|state| state.var == var);
-            state.for_each(|state| {
-                lane.usual[state.column - STATE..][..2].copy_from_slice(&value.number().parts())
-            });
-        }
-        if self.is_wide == self.stores_wide {
-            return [N].into_iter().chain(STATE..self.offset_column()).zip(lane.values()).collect();
-        }
-        // A lane that this program did not move may hold what a plain double cannot.
-        let (builder, wide) =
-            (lane.n.builder(), lane.wide.iter().map(|value| Wide::new(value.number(), true)).collect());
-        let moved = builder.input(N).less(lane.n);
-        let stores = [N].into_iter().chain(STATE..self.offset_column()).zip(Lane { wide, ..lane }.values());
-        stores.map(|(column, value)| (column, moved.select(value, builder.input(column)))).collect()
-    }
-
     /// Calls `work` with the formulas' differences at a lane's place.
     fn near<'a, T>(
         &self,
@@ -172,7 +68,7 @@ impl Steps<'_> {
         differences.bind(Var::Z, Jet::variable(lane.reference.clone(), lane.wide[0].clone()));
         differences.bind(Var::Pixel, Jet::variable(pixel, offset.clone()));
         differences.bind(Var::Step, Jet::variable(step.clone(), &step.like((lane.n + 1.0).into()) - &step));
-        if self.wide_variables().contains(&Var::Previous) {
+        if self.has_previous {
             differences.bind(Var::Previous, Jet::variable(previous, lane.wide[1].clone()));
         }
         work(&mut differences)
@@ -213,7 +109,7 @@ impl Steps<'_> {
                 Lane { n: lane.n + 1.0, k: lane.k + 1.0, reference: after.reference.clone(), ..lane.clone() };
             next.wide[0] = after.delta.normalized();
 
-            let has_previous = variables.contains(&Var::Previous);
+            let has_previous = self.has_previous;
             let distance = |z: &Wide<'a>, previous: &Wide<'a>| {
                 if has_previous { z.size().max(previous.size()) } else { z.size() }
             };
@@ -317,15 +213,6 @@ impl Steps<'_> {
         Program::straight(&builder, &stores)
     }
 
-    fn carried<'a>(&self, loaded: &Lane<'a>) -> Lane<'a> {
-        self.lane(&loaded.values().iter().map(|value| value.builder().carried()).collect::<Vec<_>>())
-    }
-
-    fn repeat<'a>([now, first, next]: [&Lane<'a>; 3], moves: Mask<'a>) -> Vec<[Real<'a>; 3]> {
-        let values = now.values().into_iter().zip(first.values()).zip(next.values());
-        values.map(|((now, first), next)| [now, first, moves.select(next, now)]).collect()
-    }
-
     /// Each round tests and takes a step. A lane waits at the start of a block that it might skip.
     ///
     /// Also gives the formulas whose signs the steps and the traps go by.
@@ -357,68 +244,4 @@ impl Steps<'_> {
         let carried = Self::repeat([&lane, &loaded, &self.step(graph, &lane, &pixel, &offset)], alive);
         (Program::new(&builder, Some(Loop { carried, alive }), &stores), edges)
     }
-
-    /// A lane after the run of `steps` steps in this entry, and whether the run holds for it.
-    fn skip<'a>(
-        &self,
-        skips: &Skips,
-        lane: &Lane<'a>,
-        offset: &Wide<'a>,
-        entry: Real<'a>,
-        steps: Real<'a>,
-    ) -> (Lane<'a>, Mask<'a>) {
-        let formulas = &self.programs.formulas;
-        let fits = lane.wide[0].size().less(entry.look_up(&skips.radii))
-            & (lane.n + steps).less(formulas.iterations as f64 - 2.0);
-        let [by_z, by_pixel] = [&skips.by_z, &skips.by_pixel]
-            .map(|linear| linear.iter().map(|series| series.at(entry)).collect::<Vec<_>>());
-        let mut next = Lane { n: lane.n + steps, k: lane.k + steps, ..lane.clone() };
-        for (place, var) in self.wide_variables().into_iter().enumerate() {
-            let added = TANGENTS
-                .iter()
-                .position(|&tangent| tangent == var)
-                .map_or(offset.clone(), |axis| self.rate(entry.builder(), axis));
-            next.wide[place] = (&apply(&by_z, &lane.wide[place]) + &apply(&by_pixel, &added)).normalized();
-        }
-        for state in &formulas.states {
-            let Var::Statistic(number) = state.var else { continue };
-            let ((fold, table), column) = (&skips.gathered[usize::from(number)], state.column - STATE);
-            next.usual[column] = match fold {
-                Fold::Min => entry.look_up(table).min(lane.usual[column]),
-                Fold::Max => entry.look_up(table).max(lane.usual[column]),
-                Fold::Sum => entry.look_up(table) + lane.usual[column],
-            };
-        }
-        (next, fits)
-    }
-
-    /// Each round skips a run of blocks and tries a longer one next, or else tries one half as long.
-    pub fn skipping(&self, graph: &mut Graph, skips: &Skips) -> Program {
-        let builder = Builder::default();
-        let loaded =
-            Lane { reference: Scaled::ZERO.constant(&builder, self.is_wide), ..self.loaded(graph, &builder) };
-        let (lane, length, offset) = (self.carried(&loaded), builder.carried(), self.stored_offset(&builder));
-        let alive = length.greater(0.5);
-        let entry = block_number(lane.k).mul_add(2.0, length - 1.0).min(skips.regular as f64 - 1.0);
-        let (next, fits) = self.skip(skips, &lane, &offset, alive.select(entry, 0.0), length * BLOCK as f64);
-        let may_skip = starts_block(loaded.k) & loaded.wide[0].is_below(skips.widest);
-        let mut carried = Self::repeat([&lane, &loaded, &next], alive & fits);
-        let longer = longest_run(next.k, skips.longest).min(length * 8.0);
-        carried.push([length, may_skip.select(1.0, 0.0), (alive & fits).select(longer, length * 0.5)]);
-        Program::new(&builder, Some(Loop { carried, alive }), &self.stores(&lane))
-    }
-}
-
-fn block_number(k: Real) -> Real {
-    k.mul_add(1.0 / BLOCK as f64, -1.0 / BLOCK as f64)
-}
-
-/// The blocks in the longest run that starts at `k`: the lowest set bit of the block's number.
-fn longest_run(k: Real, longest: usize) -> Real {
-    let block = block_number(k).whole_bits().or(k.builder().bits(longest as u64));
-    block.and_with(k.builder().bits(0).subtract_bits(block)).bits_as_whole()
-}
-
-fn starts_block(k: Real) -> Mask {
-    block_number(k).floor().equal(block_number(k))
 }

@@ -1,5 +1,7 @@
 //! Complex numbers of any precision, for constants and for the reference orbits of deep zooms.
 
+mod series;
+
 use dashu_float::FBig;
 use dashu_float::ops::Abs;
 use dashu_float::round::mode::HalfEven;
@@ -7,7 +9,7 @@ use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign, UBig};
 use dashu_ratio::RBig;
 
-use super::{Binary, Complex, Exact, Ramp, Unary};
+use super::{Binary, Complex, Exact, Unary};
 
 pub type Real = FBig<HalfEven, 2>;
 
@@ -104,10 +106,6 @@ impl Arithmetic {
         Long { re: self.rounded(a.re.clone()), im: self.rounded(a.im.clone()) }
     }
 
-    pub fn pi(self) -> Real {
-        Real::pi(self.bits)
-    }
-
     pub fn truth(self, holds: bool) -> Long {
         self.real(i64::from(holds).into())
     }
@@ -192,8 +190,12 @@ impl Arithmetic {
         let usual = match (is_zero(&a.im), is_negative(&a.re)) {
             (true, true) => self.pi(),
             (true, false) => self.whole(0),
-            _ => a.im.atan2(&a.re),
+            _ => self.plain_log(a).im,
         };
+        self.in_branch(usual, from)
+    }
+
+    fn in_branch(self, usual: Real, from: Option<&Real>) -> Real {
         let Some(from) = from else { return usual };
         let turn = self.pi() << 1;
         let turns = self.floor(&(self.difference(&usual, from) / &turn));
@@ -201,7 +203,9 @@ impl Arithmetic {
     }
 
     fn log(self, a: &Long, from: Option<&Real>) -> Option<Long> {
-        (!a.is_zero()).then(|| Long { re: self.denoised(self.norm(a).ln() >> 1, 0), im: self.arg(a, from) })
+        let Long { re, im } = (!a.is_zero()).then(|| self.plain_log(a))?;
+        let im = if is_zero(&a.im) { self.arg(a, from) } else { self.in_branch(im, from) };
+        Some(Long { re: self.denoised(re, 0), im })
     }
 
     fn sin_cos(self, x: &Real) -> Option<(Real, Real)> {
@@ -210,7 +214,7 @@ impl Arithmetic {
             return Some((x.clone(), self.whole(1)));
         }
         (size < self.bits as isize - 2 * NOISE).then(|| {
-            let (sin, cos) = x.sin_cos();
+            let Long { re: cos, im: sin } = self.plain_exp(&Long { re: self.whole(0), im: x.clone() });
             (self.denoised(sin, size), self.denoised(cos, size))
         })
     }
@@ -218,7 +222,7 @@ impl Arithmetic {
     fn sinh_cosh(self, x: &Real) -> Option<(Real, Real)> {
         match magnitude(x) {
             size if size < -(self.bits as isize) => Some((x.clone(), self.whole(1))),
-            size => (size < 20).then(|| x.sinh_cosh()),
+            size => (size < 20).then(|| self.plain_sinh_cosh(x)),
         }
     }
 
@@ -226,7 +230,7 @@ impl Arithmetic {
         let size = match magnitude(&a.re) {
             20.. => return is_negative(&a.re).then(|| self.truth(false)),
             size if size < -(self.bits as isize) => self.whole(1),
-            _ => a.re.exp(),
+            _ => self.plain_exp(&self.real(a.re.clone())).re,
         };
         let (sin, cos) = self.sin_cos(&a.im)?;
         Some(Long { re: &size * cos, im: size * sin })
@@ -265,7 +269,8 @@ impl Arithmetic {
         let across = self.difference(&(&below.re * &above.im), &(&below.im * &above.re));
         let size = across.clone().abs();
         let small = magnitude(&size) < -(self.bits as isize) / 2;
-        let height = if small { size } else { (&size + (size.sqr() + &one.re).sqrt()).ln() };
+        let height =
+            if small { size } else { self.plain_log(&self.real(&size + (size.sqr() + &one.re).sqrt())).re };
         let im = if is_negative(&across) { -height } else { height };
         Some((
             Long { re: angle.clone(), im: im.clone() },
@@ -285,8 +290,8 @@ impl Arithmetic {
         Some(Long { re: angle >> 1, im: height >> 1 })
     }
 
-    /// `from` is the start of the operation's branch, and `ramp` its ramp.
-    pub fn unary(self, op: Unary, a: &Long, from: Option<&Real>, ramp: Option<&Ramp>) -> Option<Long> {
+    /// `from` is the start of the operation's branch. A ramp is the graph's to look up.
+    pub fn unary(self, op: Unary, a: &Long, from: Option<&Real>) -> Option<Long> {
         let times_i = |a: Long| Long { re: -a.im, im: a.re };
         let over_i = |a: Long| Long { re: a.im, im: -a.re };
         let tan = |a: &Long| self.circular(a).and_then(|(sin, cos)| self.divide(&sin, &cos));
@@ -312,7 +317,7 @@ impl Arithmetic {
             Unary::Atan => self.atan(a)?,
             Unary::Power(exponent) => self.whole_power(a, exponent)?,
             Unary::Floor => self.real(self.floor(&a.re)),
-            Unary::Ramp(_) => self.real(self.double(ramp?.at(scaled_double(&a.re, 0)))),
+            Unary::Ramp(_) => return None,
             Unary::Not => self.truth(a.is_zero()),
         })
     }

@@ -74,10 +74,15 @@ fn an_independent_renderer_draws_the_same_picture() {
             ),
             crop,
         ),
+        (format!("{FERN}{zigzag}draw s\ndraw fern"), None),
         (format!("{zigzag}draw julia of z^2 - 1\ndraw s {{ width: 6, stroke: white }}"), None),
     ] {
-        let (text, options) =
-            (format!("image {{ size: 240x200 }}\n{text}"), Options { crop, ..Options::default() });
+        // An attractor with no colour is white on a dark background.
+        let background = if text.ends_with("draw fern") { "black" } else { "white" };
+        let (text, options) = (
+            format!("image {{ size: 240x200, background: {background} }}\n{text}"),
+            Options { crop, ..Options::default() },
+        );
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("a.svg"), svg(&text, &options)).unwrap();
         let converted = Command::new("rsvg-convert").arg(folder.path().join("a.svg")).output().unwrap();

@@ -9,7 +9,7 @@ use base64::write::EncoderWriter;
 
 use crate::geometry::{Bounds, length};
 use crate::ir::lsystem::Curve;
-use crate::ir::{Blend, Complex, Content, Depth, Grid, Image, Layer, Scene, Var};
+use crate::ir::{Blend, Color, Complex, Content, Depth, Grid, Image, Layer, Scene, Var};
 use crate::render::drawing::{self, Plot, Stroke, Surface};
 use crate::render::{Cache, Control, Error, Frame, Options, Region, Renderer, Stats};
 use paths::{Paths, bytes, paint};
@@ -138,7 +138,15 @@ impl Document<'_> {
         let alone = [Layer { opacity: 1.0, blend: Blend::Normal, ..layer.clone() }];
         let [red, green, blue, _] = self.scene.image.background;
         let clear = Image { background: [red, green, blue, 0.0], ..self.scene.image };
-        self.picture(&self.part(&alone, clear), &compositing(layer.opacity, layer.blend)).map(drop)
+        let mut part = self.part(&alone, clear);
+        // The ink must suit the real background, not the clear one.
+        if let Content::Attractor(attractor) = &mut part.layers[0].content
+            && attractor.ifs.colors.is_none()
+        {
+            let ink = drawing::plain_ink(&self.scene.image).map(|channel| part.graph.float(channel));
+            attractor.color.get_or_insert(Color(ink));
+        }
+        self.picture(&part, &compositing(layer.opacity, layer.blend)).map(drop)
     }
 
     /// Whether its opacity changes along a line. As paths, its overlapping pieces would add up to an opaque one.

@@ -8,6 +8,7 @@ mod plot;
 mod points;
 mod raster;
 
+pub use ink::plain as plain_ink;
 pub use plot::{Plot, Stroke, Surface};
 
 use super::{Control, Drawing, Frame};

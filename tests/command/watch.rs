@@ -9,7 +9,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
 use crate::common::Folder;
-use crate::{ENDLESS, STILL};
+use crate::{ENDLESS, STILL, SWITCHING};
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -165,4 +165,13 @@ fn the_coarse_picture_plays_fewer_points() {
     };
     let counts: Vec<_> = lines.map(inked).collect();
     assert!(matches!(counts[..], [80..=100, 1400..=1600]), "{counts:?}");
+}
+
+#[test]
+fn a_later_frame_may_read_a_file_of_its_own() {
+    let folder = Folder::with(&SWITCHING);
+    folder.write("a.frac", folder.read("m.frac"));
+    folder.run("a.frac --frame 3").ok();
+    let answer = Server::start(&folder, "").ask("/picture", json!({ "room": [20, 20], "frame": 3 }));
+    assert_eq!(decoded(&answer["picture"]), folder.picture("a.png"));
 }

@@ -6,6 +6,7 @@ use crate::cli::input::{Compiled, Input};
 use crate::cli::report;
 use crate::compile::{Compilation, Settings, compile};
 use crate::ir::Expr;
+use crate::source::Sources;
 
 #[derive(serde::Deserialize)]
 pub struct Wish {
@@ -47,6 +48,7 @@ pub fn saved(session: &Session) -> Result<(Input, Compilation), String> {
 impl Wish {
     /// What the page remembers of an older scene, such as a `param` that is gone, is passed over.
     pub fn apply(&self, mut input: Input, saved: &Compilation) -> Result<Wished, String> {
+        let mut untouched = input.clone();
         let is_declared = |name: &String| saved.parameters.iter().any(|parameter| parameter.name == *name);
         self.overrides
             .iter()
@@ -60,9 +62,13 @@ impl Wish {
         let Compilation { scene, diagnostics, sources, point, .. } =
             compile(&input.path, &input.files, &settings);
         // A diagnostic would quote the file, so a page may make the compiler read none of its own choosing.
-        let is_known =
-            |path: &std::path::PathBuf| saved.sources.inputs.iter().any(|known| known.path == *path);
-        if !sources.inputs.iter().map(|read| &read.path).chain(&sources.missing).all(is_known) {
+        let reads_only = |known: &Sources| {
+            let mut named = sources.inputs.iter().map(|read| &read.path).chain(&sources.missing);
+            named.all(|path| known.inputs.iter().any(|known| known.path == *path))
+        };
+        // The saved scene may itself read other files in this frame.
+        untouched.recipe.frame = input.recipe.frame;
+        if !reads_only(&saved.sources) && !reads_only(&untouched.compile().sources) {
             return Err("A value in the preview cannot read a file.".to_owned());
         }
         let said = report::plain(&diagnostics, &sources);

@@ -58,21 +58,10 @@ pub fn layer(
         entries.read("generations", |count| generations(compiler, count))?.unwrap_or(system.generations);
     let blamed = entries.get("generations").map(|count| count.span).or(given_at).unwrap_or(span);
 
-    let word = grow(compiler, system, generations, seed?.unwrap_or(0), blamed)?;
-    if system.has_action(Action::OpenPolygon) {
-        check_held(compiler, &word, "a word with polygons", blamed)?;
-    } else if is_blank(&word, system, generations) {
-        let warning =
-            Diagnostic::warning(Code::Empty, span, format!("nothing is drawn in generation {generations}"));
-        compiler.report(warning.help(match size::forecast(system, generations + 8).size.segments > 0.0 {
-            true => "its word has no symbol that draws; try more `generations`",
-            false if system.paletted => "only `F` and `D` draw",
-            false => "only `F`, `G` and `F_x` draw, unless others are named, as in `draws: AB`",
-        }));
-    } else if let Some(entry) = entries.entry("fill") {
-        let warning =
-            Diagnostic::warning(Code::Unused, entry.key.span, "this L-system has no polygon to fill");
-        compiler.report(warning.help("braces make a polygon, as in `axiom: {F+F+F+F}`"));
+    let seed = seed?.unwrap_or(0);
+    if !takes_too_long(compiler, system) {
+        let word = grow(compiler, system, generations, seed, blamed)?;
+        check_word(compiler, system, &word, generations, entries, [span, blamed])?;
     }
     Ok(Curve {
         system: system.clone(),
@@ -92,12 +81,46 @@ fn width(compiler: &mut Compiler, formula: &Formula) -> Checked<Expr> {
     Ok(width)
 }
 
+/// An editor cannot wait for a word whose size only growing it shows.
+fn takes_too_long(compiler: &Compiler, system: &LSystem) -> bool {
+    compiler.hurried && (system.has_contexts() || system.rules.iter().any(|rule| rule.condition.is_some()))
+}
+
+fn check_word(
+    compiler: &mut Compiler,
+    system: &LSystem,
+    word: &Word,
+    generations: u32,
+    entries: &Entries,
+    [span, blamed]: [Span; 2],
+) -> Checked<()> {
+    if system.has_action(Action::OpenPolygon) {
+        check_held(compiler, word, "a word with polygons", blamed)?;
+    } else if is_blank(word, system, generations) {
+        let warning =
+            Diagnostic::warning(Code::Empty, span, format!("nothing is drawn in generation {generations}"));
+        compiler.report(warning.help(match size::forecast(system, generations + 8).size.segments > 0.0 {
+            true => "its word has no symbol that draws; try more `generations`",
+            false if system.paletted => "only `F` and `D` draw",
+            false => "only `F`, `G` and `F_x` draw, unless others are named, as in `draws: AB`",
+        }));
+    } else if let Some(entry) = entries.entry("fill") {
+        let warning =
+            Diagnostic::warning(Code::Unused, entry.key.span, "this L-system has no polygon to fill");
+        compiler.report(warning.help("braces make a polygon, as in `axiom: {F+F+F+F}`"));
+    }
+    Ok(())
+}
+
 pub fn check_trap(
     compiler: &mut Compiler,
     system: &Arc<LSystem>,
     generations: u32,
     span: Span,
 ) -> Checked<()> {
+    if takes_too_long(compiler, system) {
+        return Ok(());
+    }
     let word = grow(compiler, system, generations, 0, span)?;
     check_held(compiler, &word, "the word of a trap", span)?;
     if is_blank(&word, system, generations) && !system.has_action(Action::OpenPolygon) {

@@ -6,7 +6,8 @@ use flate2::{Compress, Compression, FlushCompress};
 
 use super::huffman::Code;
 
-const LEVEL: u32 = 2;
+/// zlib's levels for a trial, and for a strip that needs matches.
+const LEVELS: [u32; 2] = [2, 4];
 const SUB: u8 = 1;
 const UP: u8 = 2;
 /// The bytes that are compressed both ways to choose between them.
@@ -25,39 +26,42 @@ pub struct Deflated {
 }
 
 /// Kept from strip to strip, since fresh memory costs more than filtering does.
+#[derive(Default)]
 struct Worker {
-    compressor: Compress,
+    compressors: [Option<Compress>; 2],
     filtered: Vec<u8>,
     room: Vec<u8>,
 }
 
 thread_local! {
     static WORKER: RefCell<Worker> =
-        RefCell::new(Worker { compressor: Compress::new(Compression::new(LEVEL), false), filtered: Vec::new(), room: Vec::new() });
+        RefCell::default();
 }
 
 /// `pixels` holds whole rows of `stride` bytes.
 pub fn deflate(pixels: &[u8], stride: usize, bytes_per_pixel: usize) -> Deflated {
-    WORKER.with_borrow_mut(|Worker { compressor, filtered, room }| {
+    WORKER.with_borrow_mut(|Worker { compressors: [quick, thorough], filtered, room }| {
         filter(pixels, stride, bytes_per_pixel, filtered);
-        let bytes = match code_if_enough(filtered, stride + 1, compressor) {
+        let bytes = match code_if_enough(filtered, stride + 1, quick) {
             Some(code) => code.encode(filtered, room),
-            None => with_matches(filtered, compressor),
+            None => with_matches(filtered, thorough, LEVELS[1]),
         };
         Deflated { bytes, adler: simd_adler32::adler32(&filtered.as_slice()), length: filtered.len() as u64 }
     })
 }
 
 /// A code for runs and literals, unless a trial on the middle row shows that matches would save much.
-fn code_if_enough(filtered: &[u8], row: usize, compressor: &mut Compress) -> Option<Code> {
+fn code_if_enough(filtered: &[u8], row: usize, compressor: &mut Option<Compress>) -> Option<Code> {
     let start = (filtered.len() / row / 2 * row + row / 2).saturating_sub(TRIAL / 2);
     let trial = filtered.get(start..start + TRIAL).filter(|_| filtered.len() > 4 * TRIAL)?;
     let code = Code::fitted_to(filtered);
     let with_runs = code.size_of(trial) + HEADERS[1] * TRIAL / filtered.len();
-    (5 * with_runs <= 7 * with_matches(trial, compressor).len().saturating_sub(HEADERS[0])).then_some(code)
+    (5 * with_runs <= 7 * with_matches(trial, compressor, LEVELS[0]).len().saturating_sub(HEADERS[0]))
+        .then_some(code)
 }
 
-fn with_matches(data: &[u8], compressor: &mut Compress) -> Vec<u8> {
+fn with_matches(data: &[u8], compressor: &mut Option<Compress>, level: u32) -> Vec<u8> {
+    let compressor = compressor.get_or_insert_with(|| Compress::new(Compression::new(level), false));
     let mut bytes = Vec::with_capacity(data.len() / 8 + 1024);
     compressor.reset();
     loop {

@@ -34,11 +34,7 @@ fn is_negative(x: &Real) -> bool {
 
 /// The least power of 2 above its size, or far below any other number's for 0.
 pub fn magnitude(x: &Real) -> isize {
-    if is_zero(x) {
-        -4 * RANGE
-    } else {
-        x.repr().exponent() + x.repr().significand().clone().abs().bit_len() as isize
-    }
+    if is_zero(x) { -4 * RANGE } else { x.repr().exponent() + x.repr().significand().bit_len() as isize }
 }
 
 /// `x` times 2 to the `power`, rounded to a double.
@@ -47,7 +43,12 @@ pub fn scaled_double(x: &Real, power: isize) -> f64 {
         _ if is_zero(x) => 0.0,
         ..-1100 => 0.0,
         1100.. => f64::INFINITY * if is_negative(x) { -1.0 } else { 1.0 },
-        _ => (x.clone() << power).to_f64().value(),
+        _ => {
+            // The bits past these could change the rounding only of an all but exact tie.
+            let dropped = x.repr().significand().bit_len().saturating_sub(120);
+            let leading = i128::try_from(x.repr().significand() >> dropped).unwrap_or_default();
+            libm::ldexp(leading as f64, (x.repr().exponent() + dropped as isize + power) as i32)
+        }
     }
 }
 

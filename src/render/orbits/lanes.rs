@@ -64,14 +64,16 @@ impl Workspace {
                 .zip(&self.origins)
                 .for_each(|(cell, &origin)| *cell = home[usize::from(origin) % LANES]);
         }
-        let mut rounds = pace.fewest;
+        let (mut rounds, mut elapsed) = (pace.fewest, 0);
         while !self.origins.is_empty() && !control.is_cancelled() {
             let before = self.origins.len();
             advance(&mut self.active, before, rounds);
             self.send_home(results, end);
-            // An ended lane idles to the end of its run, and a run that is too short finds no long cycle.
+            elapsed += rounds;
+            // An ended lane idles to the end of its run, and a cycle is found only in a run that begins on it.
+            // But a run that is too short finds no long cycle.
             rounds = match self.ended.len() * 100 / before {
-                ..8 => (rounds * 2).min(pace.most),
+                ..8 => (rounds * 2).min(elapsed / 2).clamp(pace.fewest, pace.most),
                 8..25 => rounds,
                 _ => (rounds / 2).max(pace.fewest),
             };

@@ -250,8 +250,7 @@ impl Programs {
         let mut lowering = self.at(&builder, &pixel, &reached, later);
         let last = lowering.truth(is_final).select(self.formulas.iterations as f64, 0.0);
         let fits = lowering.truth(within) & later.less(last);
-        let returned = self.has_returned(&reached, &state)
-            | self.has_returned(&reached, &inputs(&builder, STATE..self.formulas.end()));
+        let returned = self.has_returned(&reached, &inputs(&builder, STATE..self.formulas.end()));
         let cycles = builder.truth(finds_cycles) & fits & returned;
         let alive = fits & !cycles;
         let next: Vec<_> =

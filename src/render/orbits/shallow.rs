@@ -1,12 +1,16 @@
 //! Carries orbits on in double precision, with the shortcuts that change no pixel.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 use super::lanes::{Pace, Workspace};
 use super::programs::Programs;
 use crate::ir::Expr;
-use crate::kernel::{Backend, Kernel};
+use crate::kernel::{Backend, Columns, Kernel};
 use crate::render::Control;
+
+/// The runs of blocks that all look for cycles.
+const EAGER_RUNS: u32 = 12;
 
 pub(super) struct Shallow {
     pub setups: Vec<Kernel>,
@@ -18,7 +22,8 @@ pub(super) struct Shallow {
     /// Steps in a block, and the truth that allows blocks, if steps can go untested.
     blocks: Option<(u32, Expr)>,
     /// What takes the orbits that outlive the opening, made when there is one.
-    later: [OnceLock<Kernel>; 2],
+    block_kernels: [OnceLock<Kernel>; 2],
+    cycling: OnceLock<Kernel>,
 }
 
 impl Shallow {
@@ -37,7 +42,8 @@ impl Shallow {
             backend,
             finds_cycles,
             blocks: length.map(|length| length.0).zip(is_final),
-            later: Default::default(),
+            block_kernels: Default::default(),
+            cycling: OnceLock::new(),
         }
     }
 
@@ -52,15 +58,15 @@ impl Shallow {
         if let (Some((length, is_final)), Some(within), 1..) =
             (self.blocks, programs.formulas.within, unfinished)
         {
-            let blocks = self.later[0].get_or_init(|| {
-                Kernel::new(programs.blocks(length, is_final, within, self.finds_cycles), self.backend)
-            });
-            workspace.finish(
-                |columns, lanes, rounds| blocks.run(columns, lanes, rounds - 1),
-                end,
-                Pace { fewest: 2, most: 64 },
-                control,
-            );
+            let runs = Cell::new(0);
+            let advance = |columns: &mut Columns, lanes, rounds| {
+                // Looking for cycles slows a small map, so orbits that have long shown none are seldom asked.
+                let looks =
+                    self.finds_cycles && (runs.replace(runs.get() + 1) < EAGER_RUNS || runs.get() % 4 == 0);
+                let make = || Kernel::new(programs.blocks(length, is_final, within, looks), self.backend);
+                self.block_kernels[usize::from(looks)].get_or_init(make).run(columns, lanes, rounds - 1);
+            };
+            workspace.finish(advance, end, Pace { fewest: 2, most: 64 }, control);
             // Where most lanes have a block to take again, packing them would cost more than it saves.
             if workspace.find_unfinished(lanes) > lanes / 2 {
                 self.tested.run(&mut workspace.home, lanes, length.into());
@@ -68,7 +74,7 @@ impl Shallow {
             unfinished = workspace.find_unfinished(lanes);
         }
         if unfinished > 0 {
-            let cycling = || self.later[1].get_or_init(|| Kernel::new(programs.tested(true), self.backend));
+            let cycling = || self.cycling.get_or_init(|| Kernel::new(programs.tested(true), self.backend));
             let kernel = if self.finds_cycles { cycling() } else { &self.tested };
             let pace = Pace { fewest: self.opening.next_multiple_of(12), most: 1536 };
             workspace.finish(|columns, lanes, rounds| kernel.run(columns, lanes, rounds), end, pace, control);

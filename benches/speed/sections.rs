@@ -46,7 +46,12 @@ pub fn peers(bench: &Bench) {
         ("start-up", "a.frac --size 16x16", ("FractalNow".into(), bench.fractalnow("a", [16, 16])), 1.0),
     ] {
         let fracc = bench.fracc(arguments);
-        let [theirs, ours] = medians(if name == "B" || name == "I" { 3 } else { 5 }, [&job, &fracc]);
+        let runs = match name {
+            "B" | "I" => 3,
+            "start-up" => 101,
+            _ => 9,
+        };
+        let [theirs, ours] = medians(runs, [&job, &fracc]);
         let rate = Some(fracc.steps() / ours / 1e9)
             .filter(|&rate| rate > 0.01)
             .map_or(String::new(), |rate| format!("{rate:.1}"));

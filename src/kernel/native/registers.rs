@@ -77,9 +77,15 @@ impl Registers {
 
     /// An empty register, pinned.
     pub fn take(&mut self, code: &mut Assembler, for_mask: bool, wish: Option<u8>) -> u8 {
+        let is_free =
+            |&register: &u8| self.pinned >> register & 1 == 0 && self.holders[register as usize].is_none();
+        if let Some(register) = wish.into_iter().chain(self.bank(for_mask).rev()).find(is_free) {
+            self.pinned |= 1 << register;
+            return register;
+        }
         let worth_freeing = |&register: &u8| match self.holders[register as usize].map(|id| &self.values[id])
         {
-            None => u64::MAX - u64::from(Some(register) != wish),
+            None => u64::MAX,
             // A value that is in memory too costs no store, and can often be an operand from there.
             Some(value) => {
                 value.uses.last().map_or(u32::MAX, |&next| next) as u64

@@ -39,7 +39,9 @@ pub(super) fn chains(program: &Program, isa: Isa) -> usize {
     // A few crowded places may spill, which costs less than waiting everywhere else.
     let fitting =
         (isa.registers() - 3) / live.get(live.len() * 4 / 5).map_or(1, |&live| live + live / 4).max(1);
-    to_hide_latency.min(fitting.max(2)).min(LONGEST_LOOP / work).clamp(1, 8)
+    // Without a loop the processor overlaps one group with the next, and less code is quicker to make.
+    let most = if program.alive.is_some() { 8 } else { 4 };
+    to_hide_latency.min(fitting.max(2)).min(LONGEST_LOOP / work).clamp(1, most)
 }
 
 /// Cuts a section into turns, each with the number of values that are live and soon needed at its end.

@@ -9,6 +9,8 @@ use super::{Arithmetic, Long, Real, is_negative, magnitude, scaled_double};
 
 thread_local! {
     static PI: RefCell<Real> = RefCell::new(Real::pi(256));
+    /// A map's fractional powers and their derivatives all ask for the logarithm of one number.
+    static LAST_LOG: RefCell<Option<(usize, Long, Long)>> = const { RefCell::new(None) };
 }
 
 impl Arithmetic {
@@ -60,8 +62,16 @@ impl Arithmetic {
         ((&rise + &rise * &shrunk) >> 1, (grown + shrunk) >> 1)
     }
 
-    /// With its angle from -π to π, for an `a` that is not 0. Halley's method trebles a double's digits each time.
+    /// With its angle from -π to π, for an `a` that is not 0.
     pub(super) fn plain_log(self, a: &Long) -> Long {
+        LAST_LOG.with_borrow_mut(|last| {
+            last.take_if(|(bits, of, _)| *bits != self.bits || of != a);
+            last.get_or_insert_with(|| (self.bits, a.clone(), self.solved_log(a))).2.clone()
+        })
+    }
+
+    /// Halley's method trebles a double's digits each time.
+    fn solved_log(self, a: &Long) -> Long {
         let (size, wider) = (a.magnitude(), Arithmetic { bits: self.bits + 48 });
         let [x, y] = [&a.re, &a.im].map(|part| scaled_double(part, -size));
         let angle = libm::atan2(y.abs(), x) * if is_negative(&a.im) { -1.0 } else { 1.0 };

@@ -58,11 +58,11 @@ impl Shallow {
         if let (Some((length, is_final)), Some(within), 1..) =
             (self.blocks, programs.formulas.within, unfinished)
         {
-            let runs = Cell::new(0);
+            let runs = Cell::new(0u32);
             let advance = |columns: &mut Columns, lanes, rounds| {
                 // Looking for cycles slows a small map, so orbits that have long shown none are seldom asked.
-                let looks =
-                    self.finds_cycles && (runs.replace(runs.get() + 1) < EAGER_RUNS || runs.get() % 4 == 0);
+                let looks = self.finds_cycles
+                    && (runs.replace(runs.get() + 1) < EAGER_RUNS || runs.get().is_multiple_of(4));
                 let make = || Kernel::new(programs.blocks(length, is_final, within, looks), self.backend);
                 self.block_kernels[usize::from(looks)].get_or_init(make).run(columns, lanes, rounds - 1);
             };

@@ -100,7 +100,7 @@ impl Film {
                 let form = (scene.image.width, scene.image.height, scene.image.depth);
                 Ok(Survey {
                     fit,
-                    alpha: has_alpha(scene),
+                    alpha: scene.image.has_alpha(),
                     uneven: form != (image.width, image.height, image.depth),
                     sources: frame.sources.clone(),
                 })
@@ -163,7 +163,7 @@ impl Film {
     pub fn still_layout(&self, scene: &Scene) -> Layout {
         let [_, _, width, height] =
             self.input.recipe.crop.unwrap_or([0, 0, scene.image.width, scene.image.height]);
-        Layout { width, height, alpha: has_alpha(scene), depth: scene.image.depth }
+        Layout { width, height, alpha: scene.image.has_alpha(), depth: scene.image.depth }
     }
 
     /// That of all frames in one file.
@@ -177,10 +177,6 @@ impl Film {
             None => Ok(layout),
         }
     }
-}
-
-fn has_alpha(scene: &Scene) -> bool {
-    scene.image.background[3] < 1.0
 }
 
 fn is_fitted(scene: &Scene) -> bool {

@@ -32,6 +32,13 @@ pub struct Image {
     pub depth: Depth,
 }
 
+impl Image {
+    /// Layers only add opacity, so the background decides.
+    pub fn has_alpha(&self) -> bool {
+        self.background[3] < 1.0
+    }
+}
+
 impl Default for Image {
     fn default() -> Self {
         Self {

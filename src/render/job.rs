@@ -80,7 +80,8 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub(super) fn add(&mut self, other: &Stats) {
+    /// Adds the counts, and leaves the warnings as they are.
+    pub(crate) fn add(&mut self, other: &Stats) {
         self.samples += other.samples;
         self.steps = self.steps.saturating_add(other.steps);
         self.escaped += other.escaped;

@@ -30,7 +30,7 @@ pub fn check(scene: &Scene) -> Vec<Diagnostic> {
     let viewport = window.width.or(window.height).map(|_| Viewport::of(scene, None));
     let refusals = scene.layers.iter().flat_map(|layer| match &layer.content {
         Content::Orbits(orbits) => {
-            let depth = viewport.and_then(|viewport| orbits::check(scene, &viewport, layer, orbits).err());
+            let depth = viewport.and_then(|viewport| orbits::is_deep(scene, &viewport, layer, orbits).err());
             depth.into_iter().chain(traps::check(&scene.graph, &orbits.traps, layer.seed).err()).collect()
         }
         _ => Vec::from_iter(viewport.and_then(|viewport| drawing::check(layer, &viewport.frame()).err())),
@@ -80,12 +80,8 @@ fn strips(scene: &Scene, options: &Options) -> Result<(Region, Vec<Region>), Err
 impl Renderer {
     pub fn new(scene: &Scene, options: &Options, cache: &Cache, control: &Control) -> Result<Self, Error> {
         let (image, (crop, regions)) = (&scene.image, strips(scene, options)?);
-        let layout = Layout {
-            width: crop.width,
-            height: crop.height,
-            alpha: image.background[3] < 1.0,
-            depth: image.depth,
-        };
+        let layout =
+            Layout { width: crop.width, height: crop.height, alpha: image.has_alpha(), depth: image.depth };
         control.begin(regions.iter().map(|region| region.area() as u64).sum());
         cache.next_picture();
         let has_orbits = scene.layers.iter().any(|layer| matches!(layer.content, Content::Orbits(_)));

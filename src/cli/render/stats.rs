@@ -23,12 +23,7 @@ impl Totals {
 
     pub fn add(&mut self, frame: Stats) {
         let stats = &mut self.stats;
-        stats.samples += frame.samples;
-        stats.steps = stats.steps.saturating_add(frame.steps);
-        stats.escaped += frame.escaped;
-        stats.converged += frame.converged;
-        stats.bounded += frame.bounded;
-        stats.trapped += frame.trapped;
+        stats.add(&frame);
         // A movie may well begin or end on a flat frame, so a warning must hold for every frame.
         if self.frames == 0 {
             stats.warnings = frame.warnings;

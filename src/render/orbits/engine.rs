@@ -7,18 +7,12 @@ use super::programs::{Programs, merge};
 use super::shallow::Shallow;
 use super::{ALIVE, BOUNDED, CONVERGED, ESCAPED, N, OUTCOME, STATE};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Complex, Graph, Layer, Orbits, Scene, Var};
+use crate::ir::{Complex, Graph, Layer, Orbits, Var};
 use crate::kernel::{Backend, Columns, Kernel, Plan};
 use crate::render::stage::Setting;
 use crate::render::tile::{OFFSET, Tile};
 use crate::render::traps::Traps;
-use crate::render::view::Viewport;
 use crate::render::{Control, Frame, Options, Orbit, Outcome, Stats};
-
-/// Whether the view needs more than double precision. Refuses one that the layer cannot be drawn in.
-pub fn check(scene: &Scene, viewport: &Viewport, layer: &Layer, orbits: &Orbits) -> Result<bool, Diagnostic> {
-    deep::is_needed(scene, viewport, layer, orbits)
-}
 
 pub struct Engine {
     pub(super) programs: Programs,
@@ -36,7 +30,7 @@ enum Method {
 
 impl Engine {
     pub fn new(setting: Setting, layer: &Layer, orbits: &Orbits) -> Result<Self, Diagnostic> {
-        let is_deep = check(setting.scene, &setting.viewport, layer, orbits)?;
+        let is_deep = deep::is_needed(setting.scene, &setting.viewport, layer, orbits)?;
         let mut graph = setting.scene.graph.clone();
         let traps = Traps::new(&mut graph, &orbits.traps, layer.seed, setting.cache, setting.control)?;
         let plain = Self::plain(graph, orbits, traps, setting.viewport.frame(), setting.options);

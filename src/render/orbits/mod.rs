@@ -11,7 +11,8 @@ mod shallow;
 mod values;
 
 pub(super) use colors::Colors;
-pub(super) use engine::{Engine, check};
+pub(super) use deep::is_needed as is_deep;
+pub(super) use engine::Engine;
 pub(super) use lanes::Workspace;
 
 use super::tile::OWN;

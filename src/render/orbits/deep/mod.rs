@@ -13,7 +13,7 @@ mod steps;
 use std::cell::RefCell;
 
 use atlas::Atlas;
-pub(super) use depth::is_needed;
+pub(in crate::render) use depth::is_needed;
 use indexmap::IndexSet;
 use scaled::Scaled;
 use skips::Linearity;

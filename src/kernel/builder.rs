@@ -15,6 +15,7 @@ pub(super) const SMALL_TABLE: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Table {
     entries: Arc<Vec<u64>>,
+    first: usize,
     length: usize,
 }
 
@@ -22,15 +23,27 @@ impl Table {
     pub fn of_bits(mut entries: Vec<u64>) -> Self {
         let length = entries.len().max(1);
         entries.resize(length.max(SMALL_TABLE), 0);
-        Self { entries: Arc::new(entries), length }
+        Self { entries: Arc::new(entries), first: 0, length }
     }
 
     pub fn of(numbers: impl IntoIterator<Item = f64>) -> Self {
         Self::of_bits(numbers.into_iter().map(f64::to_bits).collect())
     }
 
+    /// A table that is `spare` entries shorter, and begins `ahead` entries on. Those with the same `spare` are
+    /// equally long, so lanes work out one index for all of them.
+    pub fn shifted(&self, ahead: usize, spare: usize) -> Self {
+        let spare = spare.min(self.length - 1);
+        Self {
+            entries: self.entries.clone(),
+            first: self.first + ahead.min(spare),
+            length: self.length - spare,
+        }
+    }
+
+    /// At least `length` of them.
     pub(super) fn entries(&self) -> &[u64] {
-        &self.entries
+        &self.entries[self.first..]
     }
 
     pub(super) fn length(&self) -> usize {
@@ -75,7 +88,7 @@ impl Builder {
 
     pub(super) fn table(&self, table: &Table) -> u32 {
         let tables = &mut self.0.borrow_mut().tables;
-        let known = tables.iter().position(|known| Arc::ptr_eq(&known.entries, &table.entries));
+        let known = tables.iter().position(|known| std::ptr::eq(known.entries(), table.entries()));
         known.unwrap_or_else(|| {
             tables.push(table.clone());
             tables.len() - 1
@@ -92,10 +105,7 @@ impl Builder {
     }
 
     pub(super) fn push(&self, kind: Kind, operands: &[Value]) -> Value {
-        let mut op = Op::new(kind, operands);
-        if kind.commutes() && op.slots[0] > op.slots[1] {
-            op.slots.swap(0, 1);
-        }
+        let op = Op::new(kind, operands).ordered();
         if let Some(simpler) = self.simplify(op) {
             return simpler;
         }
@@ -115,7 +125,7 @@ impl Builder {
         if known[..op.kind.arity()].iter().all(Option::is_some) {
             let [x, y, z] = known.map(Option::unwrap_or_default);
             let bits = match op.kind {
-                Kind::Gather(table) => self.0.borrow().tables[table as usize].entries[x as usize],
+                Kind::Gather(table) => self.0.borrow().tables[table as usize].entries()[x as usize],
                 kind => kind.apply(x, y, z),
             };
             return Some(self.push(

@@ -77,6 +77,14 @@ impl Op {
         Self { kind, slots }
     }
 
+    /// The same for both orders of operands that commute.
+    pub fn ordered(mut self) -> Self {
+        if self.kind.commutes() && self.slots[0] > self.slots[1] {
+            self.slots.swap(0, 1);
+        }
+        self
+    }
+
     pub fn operands(&self) -> &[Value] {
         &self.slots[..self.kind.arity()]
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::op::{Kind, Op, Value};
 use super::{Builder, Mask, Real, Table};
 
@@ -75,16 +77,17 @@ impl Program {
 
     /// The columns that it reads.
     pub fn inputs(&self) -> Vec<usize> {
-        self.ops
-            .iter()
-            .filter_map(|op| if let Kind::Input(column) = op.kind { Some(column as usize) } else { None })
-            .collect()
+        inputs(&self.ops).collect()
     }
 
     /// Operations in one round of the loop.
     pub fn loop_size(&self) -> usize {
         self.head.len() + self.tail.len() - self.carries.len()
     }
+}
+
+fn inputs(ops: &[Op]) -> impl Iterator<Item = usize> {
+    ops.iter().filter_map(|op| if let Kind::Input(column) = op.kind { Some(column as usize) } else { None })
 }
 
 struct Draft {
@@ -97,12 +100,15 @@ struct Draft {
 impl Draft {
     fn new(built: &[Op]) -> Self {
         let mut draft = Self { ops: Vec::new(), seen: Vec::new(), varying: Vec::new() };
-        for (value, op) in built.iter().enumerate() {
+        // Operations that only an opaque value told apart are one again.
+        let mut firsts = built.iter().any(|op| op.kind == Kind::Opaque).then(FxHashMap::default);
+        for (value, op) in (0..).zip(built) {
             let slots = op.slots.map(|operand| draft.seen.get(operand as usize).copied().unwrap_or(0));
             let op = Op { kind: op.kind, slots };
             let moves = op.operands().iter().any(|&operand| draft.varying[operand as usize]);
             draft.varying.push(moves || matches!(op.kind, Kind::Carried(_)));
-            draft.seen.push(if op.kind == Kind::Opaque { slots[0] } else { value as Value });
+            let first = firsts.as_mut().map_or(value, |firsts| *firsts.entry(op.ordered()).or_insert(value));
+            draft.seen.push(if op.kind == Kind::Opaque { slots[0] } else { first });
             draft.ops.push(op);
         }
         draft
@@ -155,10 +161,7 @@ impl Draft {
             start..ops.len()
         });
         let moved = |value: Value| place[value as usize];
-        let inputs = ops
-            .iter()
-            .filter_map(|op| if let Kind::Input(column) = op.kind { Some(column as usize) } else { None });
-        let columns = inputs.chain(stores.iter().map(|store| store.0)).max().map_or(0, |last| last + 1);
+        let columns = inputs(&ops).chain(stores.iter().map(|store| store.0)).max().map_or(0, |last| last + 1);
         let carries = carries
             .iter()
             .map(|carry| Carry {

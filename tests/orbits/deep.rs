@@ -293,6 +293,45 @@ fn skipped_steps_still_count_in_statistics_and_traps() {
     ));
 }
 
+/// Seahorse Valley's pixels change orbits at different times, so neighbouring lanes part and are grouped again.
+const SEAHORSE: &str = "-0.743643887037158704752191506114774 + 0.131825904205311970493132056385139i";
+
+#[test]
+fn lanes_that_part_are_one_picture() {
+    assert_one_picture(&scene(&format!(
+        "image {{ size: 16x34 }}\nview {{ center: {SEAHORSE}, width: 1e-12 }}
+        draw mandelbrot of z^2 + c {{ iterations: 2500, escaped: show(smooth, 0, 2500) }}"
+    )));
+}
+
+#[test]
+fn blocks_of_steps_change_no_pixel() {
+    for (center, width, map, keys) in [
+        (SEAHORSE, "1e-15", "z^2 + c", "iterations: 9000"),
+        (SEAHORSE, "1e-12", "z^2 + c", "iterations: 2503, escape: 2"),
+        (SEAHORSE, "1e-12", "z^2 + c", "iterations: 3000, escape: abs(im(z)) > 0.9"),
+        (SEAHORSE, "1e-12", "z^2 + c", "iterations: 3000, in disk(0.6i, 0.2): show(fract(1000 re(z)), 0, 1)"),
+        (SEAHORSE, "1e-12", "z^2 + c + 1e-15 previous", "iterations: 3000"),
+        (SEAHORSE, "1e-12", "z^2 + c + 1e-18 step", "iterations: 3000"),
+        ("i", "1e-300", "z^2 + c", "iterations: 1000"),
+        ("-2", "1e-40", "(abs(re(z)) + i abs(im(z)))^2 + c", "iterations: 300"),
+    ] {
+        let with = |below: &str| {
+            let scene = scene(&format!(
+                "image {{ size: 24x20 }}\nview {{ center: {center}, width: {width} }}
+                draw mandelbrot of {map} {{ start: 0, {keys}
+                  escaped: show(fract(1000 re(z)), 0, 1), bounded: if {below} then black else white }}"
+            ));
+            let (picture, stats) = draw(&scene, &Options { exhaustive: true, ..Options::default() });
+            (picture.pixels, stats.steps)
+        };
+        // So costly a statistic makes the step too large for blocks.
+        let (in_blocks, singly) = (with("n < 0"), with("orbit_min(abs(sin(z)) + abs(z^(1 + i))) < 0"));
+        assert!(in_blocks.0.chunks(3).any(|pixel| pixel != &in_blocks.0[..3]), "{map}, {keys}: it is flat");
+        assert!(in_blocks == singly, "{map}, {keys}");
+    }
+}
+
 #[test]
 fn a_traps_edge_stays_sharp() {
     let layer = "draw julia of z^2 { iterations: 1, in disk(0, 1): black, bounded: white }";

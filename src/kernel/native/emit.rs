@@ -1,6 +1,7 @@
 //! A program to machine code.
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::assembler::{Address, Assembler, COLUMNS, CONSTANTS, Form, Place};
 use super::registers::{Id, Registers, State};
@@ -27,6 +28,8 @@ struct Emitter<'a> {
     code: Assembler,
     registers: Registers,
     all_ones: Address,
+    /// For each index of a gather, where it is noted whether the lanes share it.
+    notes: FxHashMap<Id, Address>,
     time: u32,
 }
 
@@ -49,8 +52,9 @@ pub(super) fn program(program: &Program, isa: Isa, chains: usize) -> Option<Emit
         }));
     }
     let (code, registers) = (Assembler::new(isa), Registers::new(isa, values));
-    let mut emitter =
-        Emitter { program, isa, chains, code, registers, all_ones: Address(CONSTANTS, 0), time: 0 };
+    let (all_ones, notes) = (Address(CONSTANTS, 0), FxHashMap::default());
+    let mut emitter = Emitter { program, isa, chains, code, registers, all_ones, notes, time: 0 };
+    emitter.reserve_notes();
     emitter.all();
     let (constants, slots) = (constants.into_iter().collect(), emitter.registers.slots);
     Some(Emitted { bytes: emitter.code.finish()?, constants, slots })
@@ -76,6 +80,18 @@ impl Emitter<'_> {
 
     fn is_mask(&self, id: Id) -> bool {
         self.program.ops[id / self.chains].kind.gives_mask()
+    }
+
+    fn reserve_notes(&mut self) {
+        for op in &self.program.ops {
+            if let Kind::Gather(table) = op.kind
+                && !self.code.permutes(self.program.tables[table as usize].entries())
+            {
+                for id in self.ids([op.slots[0]]) {
+                    self.notes.entry(id).or_insert_with(|| self.registers.new_slot());
+                }
+            }
+        }
     }
 
     /// Starts the clock anew, with what is needed at each tick.
@@ -235,10 +251,13 @@ impl Emitter<'_> {
                 to = self.fused([negate_product, negate_addend], result, [a, b, c]);
             }
             (Kind::Gather(table), &[index]) => {
-                let index = self.in_register(index);
-                to = self.registers.take(&mut self.code, false, None);
-                let mask = self.registers.take(&mut self.code, true, None);
-                self.code.gather(to, index, mask, self.program.tables[table as usize].entries());
+                let (entries, registers) =
+                    (self.program.tables[table as usize].entries(), self.with_spares(index));
+                to = registers[0];
+                match self.code.permutes(entries) {
+                    true => self.code.permute(to, registers[1], entries),
+                    false => self.code.gather(self.notes[&index], registers, entries),
+                }
             }
             (Kind::Not, &[a]) if self.isa == Isa::Avx2 => {
                 let a = self.in_register(a);
@@ -268,6 +287,21 @@ impl Emitter<'_> {
         }
         self.finish_instruction(&operands);
         self.registers.assign(result, to);
+        if let Some(&note) = self.notes.get(&result) {
+            let registers = self.with_spares(result);
+            self.code.note_shared_index(note, registers);
+            self.registers.unpin();
+        }
+    }
+
+    /// An empty vector register, that of `index`, and an empty mask.
+    fn with_spares(&mut self, index: Id) -> [u8; 3] {
+        let index = self.in_register(index);
+        [
+            self.registers.take(&mut self.code, false, None),
+            index,
+            self.registers.take(&mut self.code, true, None),
+        ]
     }
 
     /// The instruction overwrites one of its operands: one that dies if there is any, or else a copy.

@@ -1,14 +1,13 @@
 //! Runs the orbits of a tile to their ends.
 
 use super::deep::{self, Deep};
-use super::formulas::Formulas;
-use super::lanes::{Pace, Workspace};
+use super::lanes::Workspace;
 use super::programs::{Programs, merge};
 use super::shallow::Shallow;
 use super::{ALIVE, BOUNDED, CONVERGED, ESCAPED, N, OUTCOME, STATE};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Complex, Graph, Layer, Orbits, Var};
-use crate::kernel::{Backend, Columns, Kernel, Plan};
+use crate::kernel::{Backend, Columns, Kernel};
 use crate::render::stage::Setting;
 use crate::render::tile::{OFFSET, Tile};
 use crate::render::traps::Traps;
@@ -33,28 +32,24 @@ impl Engine {
         let is_deep = deep::is_needed(setting.scene, &setting.viewport, layer, orbits)?;
         let mut graph = setting.scene.graph.clone();
         let traps = Traps::new(&mut graph, &orbits.traps, layer.seed, setting.cache, setting.control)?;
-        let plain = Self::plain(graph, orbits, traps, setting.viewport.frame(), setting.options);
         if !is_deep {
-            return Ok(plain);
+            return Ok(Self::plain(graph, orbits, traps, setting.viewport.frame(), setting.options));
         }
-        let deep = Deep::new(setting, orbits, &plain.programs);
-        Ok(Self::with(plain.programs, plain.backend, deep.end, Method::Deep(Box::new(deep))))
+        let programs = Programs::new(graph, orbits, traps, setting.viewport.frame());
+        let deep = Deep::new(setting, orbits, &programs);
+        Ok(Self::with(programs, setting.options.backend, deep.end, Method::Deep(Box::new(deep))))
     }
 
     /// In double precision.
-    pub fn plain(mut graph: Graph, orbits: &Orbits, traps: Traps, frame: Frame, options: &Options) -> Self {
-        let formulas = Formulas::new(&mut graph, orbits);
+    pub fn plain(graph: Graph, orbits: &Orbits, traps: Traps, frame: Frame, options: &Options) -> Self {
         let is_fixed = |var: &Var| matches!(var, Var::C | Var::Pixel | Var::N | Var::Smooth | Var::Equalized);
         let needs_whole_orbit = !graph.variables(&orbits.bounded.0).iter().all(is_fixed);
+        let programs = Programs::new(graph, orbits, traps, frame);
         let finds_cycles = !options.exhaustive
             && !needs_whole_orbit
-            && !graph.variables(&formulas.deciding()).contains(&Var::Step);
-        let only_escapes = traps.tests.is_empty() && formulas.converged.is_none();
-        let is_final = only_escapes.then(|| formulas.escape_is_final(&mut graph)).flatten();
-        let plan =
-            Plan::new(&graph, &[formulas.roots(), traps.tests.clone(), Vec::from_iter(is_final)].concat());
-        let (end, programs) = (formulas.end(), Programs { formulas, traps, plan, frame });
-        let shallow = Shallow::new(&programs, options.backend, finds_cycles, is_final);
+            && !programs.plan.graph().variables(&programs.formulas.deciding()).contains(&Var::Step);
+        let (end, shallow) =
+            (programs.formulas.end(), Shallow::new(&programs, options.backend, finds_cycles));
         Self::with(programs, options.backend, end, Method::Shallow(Box::new(shallow)))
     }
 
@@ -100,16 +95,7 @@ impl Engine {
     fn follow(&self, workspace: &mut Workspace, lanes: usize, control: &Control) {
         match &self.method {
             Method::Shallow(shallow) => shallow.follow(&self.programs, workspace, lanes, control),
-            Method::Deep(deep) => {
-                let advance = |columns: &mut Columns, lanes, rounds| {
-                    deep.skipping.iter().for_each(|skipping| skipping.run(columns, lanes, u64::MAX));
-                    deep.tested.iter().for_each(|tested| tested.run(columns, lanes, rounds));
-                };
-                // A lane that waits to skip is idle until the run ends.
-                let pace = Pace { fewest: 16, most: if deep.skipping.is_some() { 32 } else { 256 } };
-                workspace.find_unfinished(lanes);
-                workspace.finish(advance, [self.programs.formulas.end(), self.end], pace, control);
-            }
+            Method::Deep(deep) => deep.follow(workspace, lanes, control),
         }
     }
 

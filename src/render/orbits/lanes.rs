@@ -1,25 +1,73 @@
 //! Keeps the lanes full: orbits that live on are packed together, and go home when they end.
 
 use super::{ALIVE, N, OUTCOME, PIXEL};
-use crate::kernel::{Columns, LANES};
+use crate::kernel::{Columns, Kernel, LANES};
 use crate::render::Control;
 
 /// Orbits of fewer steps than this are best finished where they are.
 const SHORT: f64 = 128.0;
 
+/// How many groups lanes can be put in.
+pub(super) const GROUPS: usize = 1024;
+
 /// One worker's memory.
 pub struct Workspace {
     /// A tile's samples, each in its own lane.
     pub home: Columns,
-    active: Columns,
-    /// The home lane of each active one.
-    origins: Vec<u16>,
+    packed: Packed,
     /// Active lanes that have ended.
     ended: Vec<u16>,
     /// Pairs of lanes, from and to.
     moves: Vec<[u16; 2]>,
     /// What [`Workspace::short_orbits`] said of the last tile. It changes how long the next takes, and nothing else.
     pub(super) expected: Option<u64>,
+}
+
+/// The orbits that live on, with no gaps between them.
+#[derive(Default)]
+pub(super) struct Packed {
+    columns: Columns,
+    /// The home lane of each.
+    origins: Vec<u16>,
+    keys: Vec<u16>,
+    order: Vec<u16>,
+    spare: Vec<f64>,
+}
+
+impl Packed {
+    pub fn run(&mut self, kernel: &Kernel, rounds: u64) {
+        kernel.run(&mut self.columns, self.origins.len(), rounds);
+    }
+
+    /// Puts lanes side by side whose values in `column` have the same `key`. They use columns up to `end`.
+    pub fn group_by(&mut self, column: usize, end: usize, key: impl Fn(f64) -> usize) {
+        let Self { columns, origins, keys, order, spare } = self;
+        keys.clear();
+        keys.extend(columns[column][..origins.len()].iter().map(|&value| (key(value) % GROUPS) as u16));
+        let mixed = keys.as_chunks::<8>().0.iter().filter(|vector| **vector != [vector[0]; 8]).count();
+        // A few mixed vectors cost less than moving every lane.
+        if mixed <= keys.len() / 8 / 16 {
+            return;
+        }
+        let (mut next, mut total) = ([0u16; GROUPS], 0);
+        keys.iter().for_each(|&key| next[usize::from(key) % GROUPS] += 1);
+        next.iter_mut().for_each(|count| total += std::mem::replace(count, total));
+        order.resize(keys.len(), 0);
+        for (lane, &key) in (0..).zip(keys.iter()) {
+            let place = &mut next[usize::from(key) % GROUPS];
+            order[usize::from(*place)] = lane;
+            *place += 1;
+        }
+        for column in PIXEL..end {
+            let cells = &mut columns[column][..LANES];
+            spare.clear();
+            spare.extend(order.iter().map(|&lane| cells[usize::from(lane) % LANES]));
+            cells[..spare.len()].copy_from_slice(spare);
+        }
+        keys.clear();
+        keys.extend(order.iter().map(|&lane| origins[usize::from(lane)]));
+        std::mem::swap(keys, origins);
+    }
 }
 
 /// How many rounds a program runs between two packings.
@@ -33,8 +81,7 @@ impl Workspace {
     pub fn new(columns: usize) -> Self {
         Self {
             home: Columns::new(columns),
-            active: Columns::new(columns),
-            origins: Vec::new(),
+            packed: Packed { columns: Columns::new(columns), ..Packed::default() },
             ended: Vec::new(),
             moves: Vec::new(),
             expected: None,
@@ -43,31 +90,31 @@ impl Workspace {
 
     /// Finds the home lanes whose outcome is at most [`ALIVE`], and says how many they are.
     pub(super) fn find_unfinished(&mut self, lanes: usize) -> usize {
-        select(&self.home[OUTCOME][..lanes], |outcome| outcome <= ALIVE, &mut self.origins);
-        self.origins.len()
+        select(&self.home[OUTCOME][..lanes], |outcome| outcome <= ALIVE, &mut self.packed.origins);
+        self.packed.origins.len()
     }
 
     /// Runs the lanes that [`Workspace::find_unfinished`] found until none is alive. They use columns up to `end`,
     /// and bring home those up to `results`.
-    /// `advance` is given the packed columns, the number of lanes and the rounds.
+    /// `advance` is given the packed lanes and the rounds.
     pub(super) fn finish(
         &mut self,
-        advance: impl Fn(&mut Columns, usize, u64),
+        advance: impl Fn(&mut Packed, u64),
         [results, end]: [usize; 2],
         pace: Pace,
         control: &Control,
     ) {
         for column in PIXEL..end {
-            let (home, active) = (&self.home[column][..LANES], &mut self.active[column]);
+            let (home, active) = (&self.home[column][..LANES], &mut self.packed.columns[column]);
             active
                 .iter_mut()
-                .zip(&self.origins)
+                .zip(&self.packed.origins)
                 .for_each(|(cell, &origin)| *cell = home[usize::from(origin) % LANES]);
         }
         let (mut rounds, mut elapsed) = (pace.fewest, 0);
-        while !self.origins.is_empty() && !control.is_cancelled() {
-            let before = self.origins.len();
-            advance(&mut self.active, before, rounds);
+        while !self.packed.origins.is_empty() && !control.is_cancelled() {
+            let before = self.packed.origins.len();
+            advance(&mut self.packed, rounds);
             self.send_home(results, end);
             elapsed += rounds;
             // An ended lane idles to the end of its run, and a cycle is found only in a run that begins on it.
@@ -81,31 +128,31 @@ impl Workspace {
     }
 
     fn send_home(&mut self, results: usize, end: usize) {
-        let (before, outcomes) = (self.origins.len(), &self.active[OUTCOME]);
+        let (before, outcomes) = (self.packed.origins.len(), &self.packed.columns[OUTCOME]);
         select(&outcomes[..before], |outcome| outcome != ALIVE, &mut self.ended);
         let after = before - self.ended.len();
         self.moves.clear();
-        self.moves.extend(self.ended.iter().map(|&lane| [lane, self.origins[usize::from(lane)]]));
+        self.moves.extend(self.ended.iter().map(|&lane| [lane, self.packed.origins[usize::from(lane)]]));
         let homeward = self.moves.len();
         let stragglers = (after as u16..before as u16).filter(|&lane| outcomes[usize::from(lane)] == ALIVE);
         self.moves.extend(stragglers.zip(&self.ended).map(|(lane, &gap)| [lane, gap]));
         let (homeward, into_gaps) = self.moves.split_at(homeward);
         for column in N..results {
-            let (home, active) = (&mut self.home[column][..LANES], &self.active[column][..LANES]);
+            let (home, active) = (&mut self.home[column][..LANES], &self.packed.columns[column][..LANES]);
             homeward
                 .iter()
                 .for_each(|&[from, to]| home[usize::from(to) % LANES] = active[usize::from(from) % LANES]);
         }
         for column in PIXEL..end {
-            let active = &mut self.active[column][..LANES];
+            let active = &mut self.packed.columns[column][..LANES];
             into_gaps
                 .iter()
                 .for_each(|&[from, to]| active[usize::from(to) % LANES] = active[usize::from(from) % LANES]);
         }
-        into_gaps
-            .iter()
-            .for_each(|&[from, to]| self.origins[usize::from(to)] = self.origins[usize::from(from)]);
-        self.origins.truncate(after);
+        into_gaps.iter().for_each(|&[from, to]| {
+            self.packed.origins[usize::from(to)] = self.packed.origins[usize::from(from)]
+        });
+        self.packed.origins.truncate(after);
     }
 
     /// Steps within which most of the last tile's orbits ended, if they were short.

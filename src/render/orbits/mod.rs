@@ -27,6 +27,8 @@ const STATE: usize = OWN + 4;
 // What the `OUTCOME` column holds. Of a pixel's several orbits, the highest is shown.
 /// A block of untested steps went too far, so they must be taken again one by one.
 const OVERSHOT: f64 = -1.0;
+/// Blocks of steps could have gone on, so none should be taken singly.
+const PAUSED: f64 = -2.0;
 const ALIVE: f64 = 0.0;
 const CONVERGED: f64 = 1.0;
 const BOUNDED: f64 = 2.0;

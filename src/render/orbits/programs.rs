@@ -5,7 +5,7 @@
 
 use super::formulas::{Formulas, PIXEL_SIZE};
 use super::{ALIVE, BOUNDED, CONVERGED, ESCAPED, N, OUTCOME, OVERSHOT, PIXEL, STATE, TRAPPED};
-use crate::ir::{Complex, Expr, Var};
+use crate::ir::{Complex, Expr, Graph, Orbits, Var};
 use crate::kernel::{
     Backend, Builder, Columns, Kernel, LANES, Loop, Lowering, Mask, Number, Plan, Program, Real,
 };
@@ -18,6 +18,8 @@ pub(super) struct Programs {
     pub traps: Traps,
     pub plan: Plan,
     pub frame: Frame,
+    /// The truth that an escape cannot be undone, where escape is the only test.
+    pub is_final: Option<Expr>,
 }
 
 /// What the tests say of an orbit.
@@ -87,6 +89,15 @@ pub(super) fn note_error<'a>(
 }
 
 impl Programs {
+    pub fn new(mut graph: Graph, orbits: &Orbits, traps: Traps, frame: Frame) -> Self {
+        let formulas = Formulas::new(&mut graph, orbits);
+        let only_escapes = traps.tests.is_empty() && formulas.converged.is_none();
+        let is_final = only_escapes.then(|| formulas.escape_is_final(&mut graph)).flatten();
+        let plan =
+            Plan::new(&graph, &[formulas.roots(), traps.tests.clone(), Vec::from_iter(is_final)].concat());
+        Self { formulas, traps, plan, frame, is_final }
+    }
+
     pub fn at<'a>(
         &'a self,
         builder: &'a Builder,

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::sync::OnceLock;
 
-use super::lanes::{Pace, Workspace};
+use super::lanes::{Pace, Packed, Workspace};
 use super::programs::Programs;
 use crate::ir::Expr;
-use crate::kernel::{Backend, Columns, Kernel};
+use crate::kernel::{Backend, Kernel};
 use crate::render::Control;
 
 /// The runs of blocks that all look for cycles.
@@ -27,8 +27,7 @@ pub(super) struct Shallow {
 }
 
 impl Shallow {
-    /// `is_final` is the truth that an escape cannot be undone, where escape is the only test.
-    pub fn new(programs: &Programs, backend: Backend, finds_cycles: bool, is_final: Option<Expr>) -> Self {
+    pub fn new(programs: &Programs, backend: Backend, finds_cycles: bool) -> Self {
         let tested = programs.tested(false);
         // Lengths with many divisors, since a cycle is found when its period divides a number of blocks.
         let length =
@@ -41,7 +40,7 @@ impl Shallow {
             tested: Kernel::new(tested, backend),
             backend,
             finds_cycles,
-            blocks: length.map(|length| length.0).zip(is_final),
+            blocks: length.map(|length| length.0).zip(programs.is_final),
             block_kernels: Default::default(),
             cycling: OnceLock::new(),
         }
@@ -59,12 +58,12 @@ impl Shallow {
             (self.blocks, programs.formulas.within, unfinished)
         {
             let runs = Cell::new(0u32);
-            let advance = |columns: &mut Columns, lanes, rounds| {
+            let advance = |packed: &mut Packed, rounds| {
                 // Looking for cycles slows a small map, so orbits that have long shown none are seldom asked.
                 let looks = self.finds_cycles
                     && (runs.replace(runs.get() + 1) < EAGER_RUNS || runs.get().is_multiple_of(4));
                 let make = || Kernel::new(programs.blocks(length, is_final, within, looks), self.backend);
-                self.block_kernels[usize::from(looks)].get_or_init(make).run(columns, lanes, rounds - 1);
+                packed.run(self.block_kernels[usize::from(looks)].get_or_init(make), rounds - 1);
             };
             workspace.finish(advance, end, Pace { fewest: 2, most: 64 }, control);
             // Where most lanes have a block to take again, packing them would cost more than it saves.
@@ -77,7 +76,7 @@ impl Shallow {
             let cycling = || self.cycling.get_or_init(|| Kernel::new(programs.tested(true), self.backend));
             let kernel = if self.finds_cycles { cycling() } else { &self.tested };
             let pace = Pace { fewest: self.opening.next_multiple_of(12), most: 1536 };
-            workspace.finish(|columns, lanes, rounds| kernel.run(columns, lanes, rounds), end, pace, control);
+            workspace.finish(|packed, rounds| packed.run(kernel, rounds), end, pace, control);
         }
         workspace.expected = workspace.short_orbits(lanes);
     }

@@ -223,6 +223,7 @@ impl Atlas {
         orbits: &Orbits,
         spread: f64,
         is_wide: bool,
+        shortest: usize,
     ) -> Option<Skips> {
         let (before, after) = (self.doubles(graph.var(Var::Z)), self.doubles(self.map));
         let mut ends = programs.endings(&after, &before);
@@ -253,6 +254,7 @@ impl Atlas {
             &folds,
             spread,
             is_wide,
+            shortest,
         )
     }
 }

@@ -14,6 +14,8 @@ use crate::render::orbits::{N, STATE};
 pub(super) struct Lane<'a> {
     pub n: Real<'a>,
     pub k: Real<'a>,
+    /// In a block, the steps taken since `k`.
+    pub ahead: Option<usize>,
     /// The usual state, in doubles.
     pub usual: Vec<Real<'a>>,
     /// The differences of `z` and, if it is needed, `previous`; then the tangents.
@@ -38,12 +40,21 @@ impl Steps<'_> {
     pub(super) fn wide_variables(&self) -> Vec<Var> {
         let formulas = &self.programs.formulas;
         let tangents = TANGENTS.into_iter().chain(PREVIOUS_TANGENTS).filter(|&var| formulas.has(var));
-        [Var::Z].into_iter().chain(self.has_previous.then_some(Var::Previous)).chain(tangents).collect()
+        [Var::Z]
+            .into_iter()
+            .chain(self.nature.has_previous.then_some(Var::Previous))
+            .chain(tangents)
+            .collect()
+    }
+
+    /// The column of `k`.
+    pub(super) fn place_column(&self) -> usize {
+        self.programs.formulas.end()
     }
 
     /// The columns of the pixel's offset from the centre, which come last.
     pub(super) fn offset_column(&self) -> usize {
-        self.programs.formulas.end() + 1 + self.wide_variables().len() * (2 + usize::from(self.stores_wide))
+        self.place_column() + 1 + self.wide_variables().len() * (2 + usize::from(self.nature.is_wide))
     }
 
     pub fn end(&self) -> usize {
@@ -76,17 +87,24 @@ impl Steps<'_> {
         let (usual, rest) = values[1..].split_at(self.programs.formulas.end() - STATE);
         let mut wide: Vec<_> = rest[1..].chunks(self.parts()).map(Wide::from_parts).collect();
         let reference = wide.remove(wide.len() - 1);
-        Lane { n: values[0], k: rest[0], usual: usual.to_vec(), wide, reference }
+        Lane { n: values[0], k: rest[0], ahead: None, usual: usual.to_vec(), wide, reference }
     }
 
     pub(super) fn loaded<'a>(&self, graph: &mut Graph, builder: &'a Builder) -> Lane<'a> {
-        let (z, k) = (graph.var(Var::Z), self.programs.formulas.end());
+        let (z, k) = (graph.var(Var::Z), self.place_column());
         let stored = inputs(builder, k + 1..self.offset_column());
-        let wide = stored.chunks(2 + usize::from(self.stores_wide)).map(Wide::from_parts);
+        let wide = stored.chunks(2 + usize::from(self.nature.is_wide)).map(Wide::from_parts);
         let wide =
             wide.map(|value| if self.is_wide { value } else { Wide::new(value.number(), false) }).collect();
-        let reference = (self.source)(graph, z, builder.input(k));
-        Lane { n: builder.input(N), k: builder.input(k), usual: inputs(builder, STATE..k), wide, reference }
+        let reference = (self.source)(graph, z, builder.input(k).into());
+        Lane {
+            n: builder.input(N),
+            k: builder.input(k),
+            ahead: None,
+            usual: inputs(builder, STATE..k),
+            wide,
+            reference,
+        }
     }
 
     pub(super) fn stores<'a>(&self, lane: &Lane<'a>) -> Vec<(usize, Real<'a>)> {
@@ -99,7 +117,7 @@ impl Steps<'_> {
                 lane.usual[state.column - STATE..][..2].copy_from_slice(&value.number().parts())
             });
         }
-        if self.is_wide == self.stores_wide {
+        if self.is_wide == self.nature.is_wide {
             return [N].into_iter().chain(STATE..self.offset_column()).zip(lane.values()).collect();
         }
         // A lane that this program did not move may hold what a plain double cannot.

@@ -2,6 +2,7 @@
 
 use std::ops;
 
+use super::skips::BLOCK;
 use crate::ir::Complex;
 use crate::ir::long::{self, Long};
 use crate::kernel::{Builder, NO_EXPONENT, Real, Table, Wide};
@@ -92,6 +93,20 @@ impl ops::Mul for Scaled {
     }
 }
 
+/// An entry of a [`Series`].
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub index: Real<'a>,
+    /// How far on from `index`, in a block that begins there.
+    pub ahead: Option<usize>,
+}
+
+impl<'a> From<Real<'a>> for Place<'a> {
+    fn from(index: Real<'a>) -> Self {
+        Self { index, ahead: None }
+    }
+}
+
 /// Numbers that lanes look up. A part that is the same in all of them needs no table.
 pub(super) struct Series(Vec<Result<Table, f64>>);
 
@@ -105,9 +120,11 @@ impl Series {
         Self((0..2 + usize::from(is_wide)).map(part).collect())
     }
 
-    pub fn at<'a>(&self, index: Real<'a>) -> Wide<'a> {
-        let part = |part: &Result<Table, f64>| {
-            part.as_ref().map_or_else(|&same| index.builder().constant(same), |table| index.look_up(table))
+    pub fn at<'a>(&self, Place { index, ahead }: Place<'a>) -> Wide<'a> {
+        let part = |part: &Result<Table, f64>| match (part, ahead) {
+            (&Err(same), _) => index.builder().constant(same),
+            (Ok(table), None) => index.look_up(table),
+            (Ok(table), Some(ahead)) => index.look_up(&table.shifted(ahead, BLOCK - 1)),
         };
         Wide::from_parts(&self.0.iter().map(part).collect::<Vec<_>>())
     }

@@ -11,6 +11,18 @@ use crate::render::orbits::STATE;
 use crate::render::orbits::formulas::TANGENTS;
 
 impl Steps<'_> {
+    /// Whether a skip to step `n` leaves the last steps to be taken.
+    fn has_room<'a>(&self, n: Real<'a>) -> Mask<'a> {
+        n.less(self.programs.formulas.iterations as f64 - 2.0)
+    }
+
+    /// Whether a lane is where it begins to skip. No other program may move it on from there.
+    pub(super) fn may_skip<'a>(&self, skips: Option<&Skips>, lane: &Lane<'a>) -> Mask<'a> {
+        let Some(skips) = skips else { return lane.n.builder().truth(false) };
+        let gate = block_number(lane.k).look_up(&skips.gates[usize::from(self.is_wide)]);
+        starts_block(lane.k) & lane.wide[0].size().less(gate) & self.has_room(lane.n + BLOCK as f64)
+    }
+
     /// A lane after the run of `steps` steps in this entry, and whether the run holds for it.
     pub(super) fn skip<'a>(
         &self,
@@ -21,10 +33,9 @@ impl Steps<'_> {
         steps: Real<'a>,
     ) -> (Lane<'a>, Mask<'a>) {
         let formulas = &self.programs.formulas;
-        let fits = lane.wide[0].size().less(entry.look_up(&skips.radii))
-            & (lane.n + steps).less(formulas.iterations as f64 - 2.0);
+        let fits = lane.wide[0].size().less(entry.look_up(&skips.radii)) & self.has_room(lane.n + steps);
         let [by_z, by_pixel] = [&skips.by_z, &skips.by_pixel]
-            .map(|linear| linear.iter().map(|series| series.at(entry)).collect::<Vec<_>>());
+            .map(|linear| linear.iter().map(|series| series.at(entry.into())).collect::<Vec<_>>());
         let mut next = Lane { n: lane.n + steps, k: lane.k + steps, ..lane.clone() };
         for (place, var) in self.wide_variables().into_iter().enumerate() {
             let added = TANGENTS
@@ -54,10 +65,11 @@ impl Steps<'_> {
         let alive = length.greater(0.5);
         let entry = block_number(lane.k).mul_add(2.0, length - 1.0).min(skips.regular as f64 - 1.0);
         let (next, fits) = self.skip(skips, &lane, &offset, alive.select(entry, 0.0), length * BLOCK as f64);
-        let may_skip = starts_block(loaded.k) & loaded.wide[0].is_below(skips.widest);
+        let first =
+            self.may_skip(Some(skips), &loaded).select(longest_run(loaded.k, skips.longest).min(4.0), 0.0);
         let mut carried = Self::repeat([&lane, &loaded, &next], alive & fits);
         let longer = longest_run(next.k, skips.longest).min(length * 8.0);
-        carried.push([length, may_skip.select(1.0, 0.0), (alive & fits).select(longer, length * 0.5)]);
+        carried.push([length, first, (alive & fits).select(longer, length * 0.5)]);
         Program::new(&builder, Some(Loop { carried, alive }), &self.stores(&lane))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A run of `length` blocks starts at a multiple of `length`. It is entry `2 * start + length - 1`.
 
+use super::loops::PLAIN_ABOVE;
 use super::scaled::{Scaled, Series};
 use super::slopes::{Linear, slope, slopes};
 use crate::ir::{Expr, Fold, Graph, Var};
@@ -125,6 +126,8 @@ pub(super) struct Skips {
     pub by_pixel: Linear<Series>,
     /// On the scale of [`Wide::size`].
     pub radii: Table,
+    /// For each block, the size below which a lane begins to skip there: on the plain scale, and on the wide one.
+    pub gates: [Table; 2],
     /// No run holds for a difference above 2 to this power.
     pub widest: f64,
     pub gathered: Vec<(Fold, Table)>,
@@ -138,7 +141,7 @@ pub(super) struct Skips {
 
 impl Skips {
     /// `step` gives each of `steps` steps, in all orbits laid end to end. The layer's own orbits
-    /// begin at `firsts`.
+    /// begin at `firsts`. A run of fewer than `shortest` blocks is only worth it in place of wide steps.
     pub fn new(
         steps: usize,
         step: impl Fn(usize) -> Run + Sync,
@@ -146,6 +149,7 @@ impl Skips {
         folds: &[Fold],
         spread: f64,
         is_wide: bool,
+        shortest: usize,
     ) -> Option<Self> {
         use rayon::prelude::*;
         let block = |first: usize| {
@@ -183,8 +187,16 @@ impl Skips {
         // `size` measures the larger part, and plain doubles must hold the coefficients.
         let radius = |run: &Run| {
             let fits = is_wide || largest(&run.by_z).max(largest(&run.by_pixel)) < 1000.0;
-            Wide::size_of_power(if fits { run.radius - 0.6 } else { f64::NEG_INFINITY }, is_wide)
+            if fits { run.radius - 0.6 } else { f64::NEG_INFINITY }
         };
+        // At whole powers the two scales agree.
+        let gate = |block: usize| {
+            let long =
+                runs[..regular].get(2 * block + shortest - 1).filter(|_| block.is_multiple_of(shortest));
+            radius(&runs[2 * block]).min(long.map_or(f64::NEG_INFINITY, radius).max(PLAIN_ABOVE)).floor()
+        };
+        let gates =
+            |is_wide| Table::of((0..=regular / 2).map(|block| Wide::size_of_power(gate(block), is_wide)));
         let series = |of: fn(&Run) -> &Linear<Scaled>| {
             (0..of(&runs[0]).len())
                 .map(|image| Series::new(runs.iter().map(|run| of(run)[image]), is_wide))
@@ -193,7 +205,8 @@ impl Skips {
         Some(Self {
             by_z: series(|run| &run.by_z),
             by_pixel: series(|run| &run.by_pixel),
-            radii: Table::of(runs.iter().map(radius)),
+            radii: Table::of(runs.iter().map(|run| Wide::size_of_power(radius(run), is_wide))),
+            gates: [false, true].map(gates),
             widest: runs.iter().map(|run| run.radius).fold(f64::NEG_INFINITY, f64::max).ceil(),
             gathered: (0..folds.len())
                 .map(|number| (folds[number], Table::of(runs.iter().map(|run| run.gathered[number]))))

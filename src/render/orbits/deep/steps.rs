@@ -1,23 +1,29 @@
-//! The lane programs that take the steps of a deep zoom.
+//! A step of a deep zoom, and the lane program that takes the first.
 
+use super::atlas::Atlas;
 use super::lane::Lane;
-use super::skipping::starts_block;
+use super::nature::Nature;
+use super::scaled::Place;
 use super::skips::Skips;
 use super::slopes::{Linear, apply, slope};
 use crate::ir::{Expr, Graph, Var};
-use crate::kernel::{Builder, Differences, Jet, Loop, Lowering, Number, Program, Real, Wide};
+use crate::kernel::{Builder, Differences, Jet, Mask, Number, Program, Wide};
 use crate::render::Frame;
 use crate::render::orbits::formulas::{PREVIOUS_TANGENTS, TANGENTS};
-use crate::render::orbits::programs::{Programs, Verdict, judge, note_error, offset, pixel};
+use crate::render::orbits::programs::{Programs, offset};
 use crate::render::orbits::{ALIVE, OUTCOME, PIXEL, STATE};
+use crate::render::view::Viewport;
 
 /// Rounding is taken to be below the differences divided by this.
 const MENDED_RECIPROCAL: f64 = (1u64 << 40) as f64;
-/// A difference above 2 to this power needs no exponent of its own, even once it is squared.
-const PLAIN_ABOVE: f64 = -400.0;
 
 /// Gives a formula's reference value at a place in the orbits.
-pub(super) type Source<'s> = &'s dyn for<'a> Fn(&Graph, Expr, Real<'a>) -> Wide<'a>;
+pub(super) type Source<'s> = &'s dyn for<'a> Fn(&Graph, Expr, Place<'a>) -> Wide<'a>;
+
+/// Fixes a closure's signature as that of a [`Source`].
+pub(super) fn source<F: for<'a> Fn(&Graph, Expr, Place<'a>) -> Wide<'a>>(closure: F) -> F {
+    closure
+}
 
 /// An orbit that a pixel may move over to, when it is nearer to that orbit's start than to its own reference.
 #[derive(Clone, Copy)]
@@ -27,34 +33,44 @@ pub(super) struct Anchor {
     pub first: usize,
 }
 
-#[derive(Clone)]
 pub(super) struct Steps<'s> {
     pub programs: &'s Programs,
+    pub nature: &'s Nature,
     pub source: Source<'s>,
     /// The frame's steps are to be multiplied by 2 to the `exponent`.
     pub frame: Frame,
     pub exponent: f64,
-    /// Of the arithmetic, and of the columns. Wide columns may have a program of each kind, which share the steps.
+    /// Of the arithmetic. The columns may be wide where this is not.
     pub is_wide: bool,
-    pub stores_wide: bool,
-    pub shares_steps: bool,
-    pub is_conformal: bool,
-    pub has_previous: bool,
-    pub has_poles: bool,
-    /// Terms of the map may cancel at a critical point, so its linear part is taken from long arithmetic.
-    pub is_refined: bool,
-    /// Newton's method comes back from beyond the largest double.
-    pub never_overflows: bool,
-    pub anchors: Vec<Anchor>,
+    anchors: Vec<Anchor>,
     /// The places after each orbit's last.
     pub ends: Vec<usize>,
-    /// The comparisons in tests that are made on differences.
-    pub comparisons: Vec<Expr>,
 }
 
-impl Steps<'_> {
+impl<'s> Steps<'s> {
+    pub fn new(
+        programs: &'s Programs,
+        nature: &'s Nature,
+        viewport: &Viewport,
+        atlas: &Atlas,
+        source: Source<'s>,
+        is_wide: bool,
+    ) -> Self {
+        let (frame, exponent) = (viewport.scaled, viewport.exponent as f64);
+        Self {
+            programs,
+            nature,
+            source,
+            frame,
+            exponent,
+            is_wide,
+            anchors: atlas.anchors(),
+            ends: atlas.ends(),
+        }
+    }
+
     /// Calls `work` with the formulas' differences at a lane's place.
-    fn near<'a, T>(
+    pub(super) fn near<'a, T>(
         &self,
         graph: &mut Graph,
         lane: &Lane<'a>,
@@ -62,13 +78,14 @@ impl Steps<'_> {
         work: impl FnOnce(&mut Differences<'_, 'a>) -> T,
     ) -> T {
         let [previous, step, pixel] = [Var::Previous, Var::Step, Var::Pixel].map(|var| graph.var(var));
-        let mut references = |graph: &Graph, expr| (self.source)(graph, expr, lane.k);
-        let mut differences = Differences::new(graph, &mut references, self.has_poles);
+        let mut references =
+            |graph: &Graph, expr| (self.source)(graph, expr, Place { index: lane.k, ahead: lane.ahead });
+        let mut differences = Differences::new(graph, &mut references, self.nature.has_poles);
         let [previous, step, pixel] = [previous, step, pixel].map(|expr| differences.reference(expr));
         differences.bind(Var::Z, Jet::variable(lane.reference.clone(), lane.wide[0].clone()));
         differences.bind(Var::Pixel, Jet::variable(pixel, offset.clone()));
         differences.bind(Var::Step, Jet::variable(step.clone(), &step.like((lane.n + 1.0).into()) - &step));
-        if self.has_previous {
+        if self.nature.has_previous {
             differences.bind(Var::Previous, Jet::variable(previous, lane.wide[1].clone()));
         }
         work(&mut differences)
@@ -76,11 +93,19 @@ impl Steps<'_> {
 
     fn double<'a>(&self, value: &Wide<'a>) -> Number<'a> {
         let exponent =
-            value.exponent.map(|power| if self.never_overflows { power.min(500.0) } else { power });
+            value.exponent.map(|power| if self.nature.never_overflows { power.min(500.0) } else { power });
         Wide { exponent, ..value.clone() }.number()
     }
 
-    fn step<'a>(&self, graph: &mut Graph, lane: &Lane<'a>, pixel: &Number<'a>, offset: &Wide<'a>) -> Lane<'a>
+    /// The lane after a step, and whether that takes it to another orbit. In a block it stays on its own, and is
+    /// then of no use.
+    pub(super) fn step<'a>(
+        &self,
+        graph: &mut Graph,
+        lane: &Lane<'a>,
+        pixel: &Number<'a>,
+        offset: &Wide<'a>,
+    ) -> (Lane<'a>, Mask<'a>)
     where
         Self: 'a,
     {
@@ -88,12 +113,12 @@ impl Steps<'_> {
             (lane.n.builder(), &self.programs.formulas, self.wide_variables());
         let (map, z) = (formulas.map(), graph.var(Var::Z));
         let slopes: [Linear<Expr>; 3] =
-            [Var::Z, Var::Previous, Var::Pixel].map(|var| slope(graph, map, var, self.is_conformal));
+            [Var::Z, Var::Previous, Var::Pixel].map(|var| slope(graph, map, var, self.nature.is_conformal));
         let gaps: Vec<_> = self.anchors.iter().map(|anchor| graph.subtract(map, anchor.start)).collect();
         let uses_step = graph.uses(map, Var::Step);
         self.near(graph, lane, offset, |near| {
             let (before, mut after) = (near.jet(z).value, near.jet(map));
-            if self.is_refined {
+            if self.nature.is_refined {
                 let [by_z, _, by_pixel] = slopes
                     .each_ref()
                     .map(|slope| slope.iter().map(|&expr| near.reference(expr)).collect::<Vec<_>>());
@@ -109,17 +134,16 @@ impl Steps<'_> {
                 Lane { n: lane.n + 1.0, k: lane.k + 1.0, reference: after.reference.clone(), ..lane.clone() };
             next.wide[0] = after.delta.normalized();
 
-            let has_previous = self.has_previous;
+            let has_previous = self.nature.has_previous;
             let distance = |z: &Wide<'a>, previous: &Wide<'a>| {
                 if has_previous { z.size().max(previous.size()) } else { z.size() }
             };
             let mut nearest = distance(&after.delta, &lane.wide[0]);
-            let is_lost = self
-                .ends
-                .iter()
-                .fold(builder.truth(self.has_poles) & !after.delta.mantissa.is_finite(), |lost, &end| {
-                    lost | next.k.equal(end as f64)
-                });
+            let (is_free, mut strays) = (builder.truth(lane.ahead.is_none()), builder.truth(false));
+            let is_lost = self.ends.iter().fold(
+                builder.truth(self.nature.has_poles) & !after.delta.mantissa.is_finite(),
+                |lost, &end| lost | (is_free & next.k.equal(end as f64)),
+            );
             nearest = is_lost.select(f64::INFINITY, nearest);
             if has_previous {
                 next.wide[1] = lane.wide[0].clone();
@@ -136,6 +160,8 @@ impl Steps<'_> {
                     if uses_step { !after.delta.is_below(-20.0) | is_lost } else { builder.truth(true) };
                 let moves = (distance(&gap, &before).less(nearest) & may_move)
                     | (builder.truth(number == 0) & is_lost);
+                strays = strays | moves;
+                let moves = moves & is_free;
                 nearest = moves.select(distance(&gap, &before), nearest);
                 next.k = moves.select(anchor.first as f64, next.k);
                 (next.wide[0], next.reference) =
@@ -170,7 +196,7 @@ impl Steps<'_> {
                 let parts = lowering.number(state.next).parts();
                 state.columns().zip(parts).for_each(|(column, part)| next.usual[column - STATE] = part);
             }
-            next
+            (next, strays)
         })
     }
 
@@ -182,20 +208,26 @@ impl Steps<'_> {
         let pixel = (&Number::constant(&builder, self.frame.center) + &offset.number()).settled();
         let (origin, wide) = (formulas.starts[start][0], vec![offset.zero(); self.wide_variables().len()]);
         let usual = self.programs.first_state(&builder, &pixel, start);
-        let mut lane =
-            Lane { n: zero, k: builder.constant(first as f64), usual, wide, reference: offset.zero() };
+        let mut lane = Lane {
+            n: zero,
+            k: builder.constant(first as f64),
+            ahead: None,
+            usual,
+            wide,
+            reference: offset.zero(),
+        };
         let by_pixel = slope(graph, origin, Var::Pixel, false);
         let (begun, by_pixel) = self.near(graph, &lane, &offset, |near| {
             (near.jet(origin), by_pixel.iter().map(|&expr| near.jet(expr).value).collect::<Vec<_>>())
         });
         let z = graph.var(Var::Z);
-        (lane.wide[0], lane.reference) = (begun.delta.normalized(), (self.source)(graph, z, lane.k));
+        (lane.wide[0], lane.reference) = (begun.delta.normalized(), (self.source)(graph, z, lane.k.into()));
         for (place, var) in self.wide_variables().into_iter().enumerate() {
             if let Some(axis) = TANGENTS.iter().position(|&tangent| tangent == var) {
                 lane.wide[place] = apply(&by_pixel, &self.rate(&builder, axis)).normalized();
             }
         }
-        lane = self.step(graph, &lane, &pixel, &offset);
+        lane = self.step(graph, &lane, &pixel, &offset).0;
         if let Some((skips, (entry, steps))) = skips.map(|skips| (skips, skips.openings[start])) {
             let (skipped, fits) = self.skip(
                 skips,
@@ -211,37 +243,5 @@ impl Steps<'_> {
         stores.extend([(OUTCOME, builder.constant(ALIVE)), (PIXEL, pixel.re()), (PIXEL + 1, pixel.im())]);
         stores.extend((self.offset_column()..).zip(scaled.parts()));
         Program::straight(&builder, &stores)
-    }
-
-    /// Each round tests and takes a step. A lane waits at the start of a block that it might skip.
-    ///
-    /// Also gives the formulas whose signs the steps and the traps go by.
-    pub fn tested(&self, graph: &mut Graph, skips: Option<&Skips>) -> (Program, Vec<Expr>) {
-        let (builder, Programs { formulas, traps, .. }) = (Builder::default(), self.programs);
-        let loaded = self.loaded(graph, &builder);
-        let (lane, pixel, offset) = (self.carried(&loaded), pixel(&builder), self.stored_offset(&builder));
-        let (z, mut lowering): (_, Lowering) = (
-            Number::new(lane.usual[0], lane.usual[1]),
-            self.programs.at(&builder, &pixel, &lane.usual, lane.n),
-        );
-        let edges = self.near(graph, &lane, &offset, |near| {
-            self.comparisons
-                .iter()
-                .for_each(|&comparison| lowering.define(comparison, near.truth(comparison)));
-            near.jet(formulas.map());
-            near.edges.clone()
-        });
-        traps.look_up(&mut lowering, &z);
-        let Verdict { alive, outcome } = judge(formulas, traps, &z, lane.n, |test| lowering.truth(test));
-        let waits = skips.map_or(builder.truth(false), |skips| {
-            starts_block(lane.k) & lane.wide[0].is_below(skips.widest) & loaded.n.less(lane.n)
-        });
-        let is_tiny = lane.wide[0].is_below(PLAIN_ABOVE);
-        let is_others = builder.truth(self.shares_steps) & if self.is_wide { !is_tiny } else { is_tiny };
-        let alive = alive & !waits & !is_others;
-        let mut stores = [self.stores(&lane), vec![(OUTCOME, outcome)]].concat();
-        note_error(formulas, &mut lowering, &mut stores);
-        let carried = Self::repeat([&lane, &loaded, &self.step(graph, &lane, &pixel, &offset)], alive);
-        (Program::new(&builder, Some(Loop { carried, alive }), &stores), edges)
     }
 }

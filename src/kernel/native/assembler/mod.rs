@@ -1,9 +1,10 @@
 //! Encodes the few instructions that lane operations need, for either instruction set.
 
+mod tables;
+
 use iced_x86::{Code, Encoder, IcedError, Instruction, MemoryOperand, Register};
 
 use super::Isa;
-use crate::kernel::builder::SMALL_TABLE;
 use crate::kernel::op::{Kind, Relation};
 
 /// Registers are numbered across both kinds: vectors first, and AVX-512's masks from here.
@@ -44,6 +45,8 @@ pub(super) struct Assembler {
     length: usize,
     /// Where each jump ends, and its target.
     jumps: Vec<(usize, usize)>,
+    /// Gathers to be put after the end, out of the way of the usual path.
+    detours: Vec<tables::Detour>,
     failed: bool,
 }
 
@@ -53,10 +56,18 @@ fn memory(address: Address) -> MemoryOperand {
 
 impl Assembler {
     pub fn new(isa: Isa) -> Self {
-        Self { isa, encoder: Encoder::new(64), length: 0, jumps: Vec::new(), failed: false }
+        Self {
+            isa,
+            encoder: Encoder::new(64),
+            length: 0,
+            jumps: Vec::new(),
+            detours: Vec::new(),
+            failed: false,
+        }
     }
 
     pub fn finish(mut self) -> Option<Vec<u8>> {
+        self.put_detours();
         let mut bytes = self.encoder.take_buffer();
         for &(end, target) in &self.jumps {
             bytes[end - 4..end].copy_from_slice(&(target as i32 - end as i32).to_le_bytes());
@@ -226,52 +237,6 @@ impl Assembler {
             instruction.set_op_mask(mask);
             instruction
         }));
-    }
-
-    /// `to`, `index` and the spare `mask` are three different registers.
-    pub fn gather(&mut self, to: u8, index: u8, mask: u8, table: &[u64]) {
-        use Code::*;
-        let base = Register::R11;
-        self.put(Instruction::with2(Mov_r64_imm64, base, table.as_ptr() as u64));
-        if self.isa == Isa::Avx512 && table.len() == SMALL_TABLE {
-            self.load(to, Place::Memory(Address(base, 0)));
-            return self.put(self.three(
-                EVEX_Vpermt2pd_zmm_k1z_zmm_zmmm512b64,
-                to,
-                index,
-                Place::Memory(Address(base, 64)),
-            ));
-        }
-        // Neighbouring lanes often want the same entry, and one load is many times faster than a gather.
-        let (whole, low) = (self.register(to), Register::XMM0 + u32::from(index));
-        self.put(Instruction::with2(
-            self.pick(VEX_Vpbroadcastq_ymm_xmmm64, EVEX_Vpbroadcastq_zmm_k1z_xmmm64),
-            whole,
-            low,
-        ));
-        self.binary(Kind::SameBits, mask, to, Place::Register(index));
-        self.mask_to_eax(mask);
-        self.put(Instruction::with2(Cmp_EAX_imm32, Register::EAX, (1 << self.isa.lanes()) - 1));
-        let differing = self.jump(Jne_rel32_64);
-        self.put(Instruction::with2(self.pick(VEX_Vmovq_rm64_xmm, EVEX_Vmovq_rm64_xmm), Register::RAX, low));
-        let entry = MemoryOperand::with_base_index_scale(base, Register::RAX, 8);
-        self.put(Instruction::with2(
-            self.pick(VEX_Vbroadcastsd_ymm_m64, EVEX_Vbroadcastsd_zmm_k1z_xmmm64),
-            whole,
-            entry,
-        ));
-        let done = self.jump(Jmp_rel32_64);
-        self.land(differing);
-        self.truth(mask, true);
-        let (entries, mask) =
-            (MemoryOperand::with_base_index_scale(base, self.register(index), 8), self.register(mask));
-        match self.isa {
-            Isa::Avx512 => {
-                self.put_masked(Instruction::with2(EVEX_Vgatherqpd_zmm_k1_vm64z, whole, entries), mask)
-            }
-            Isa::Avx2 => self.put(Instruction::with3(VEX_Vgatherqpd_ymm_vm64y_ymm, whole, entries, mask)),
-        }
-        self.land(done);
     }
 
     fn mask_to_eax(&mut self, mask: u8) {

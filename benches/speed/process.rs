@@ -51,12 +51,15 @@ impl Bench {
         self.job("cfdg", &format!("-q -v A -s 2000 {design}.cfdg"), "peer.png")
     }
 
-    /// The size of the last picture, over that of the same pixels as the `png` crate writes them at level 6.
+    /// The size of the last picture, over that of the same pixels and scene as the `png` crate writes them at level 6.
     pub fn size_ratio(&self) -> f64 {
         let ours = std::fs::read(self.path("out.png")).expect("a picture was written");
         let (picture, mut theirs) =
             (image::load_from_memory(&ours).expect("it is a PNG").into_rgb8(), Vec::new());
-        let mut encoder = png::Encoder::new(&mut theirs, picture.width(), picture.height());
+        let header = png::Decoder::new(std::io::Cursor::new(&ours)).read_info().expect("it is a PNG");
+        let mut info = png::Info::with_size(picture.width(), picture.height());
+        info.utf8_text.clone_from(&header.info().utf8_text);
+        let mut encoder = png::Encoder::with_info(&mut theirs, info).expect("the header is valid");
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_deflate_compression(png::DeflateCompression::Level(6));
         encoder

@@ -1,15 +1,14 @@
-//! Filtering and compressing one strip of a PNG, with no knowledge of its neighbours.
+//! Compressing one strip of a PNG, with no knowledge of its neighbours.
 
 use std::cell::RefCell;
 
 use flate2::{Compress, Compression, FlushCompress};
 
+use super::filter::filter;
 use super::huffman::Code;
 
 /// zlib's levels for a trial, and for a strip that needs matches.
 const LEVELS: [u32; 2] = [2, 4];
-const SUB: u8 = 1;
-const UP: u8 = 2;
 /// The bytes that are compressed both ways to choose between them.
 const TRIAL: usize = 6_000;
 /// About what the header of a block takes: with matches, and with runs alone.
@@ -71,24 +70,5 @@ fn with_matches(data: &[u8], compressor: &mut Option<Compress>, level: u32) -> V
             return bytes;
         }
         bytes.reserve(bytes.len());
-    }
-}
-
-fn filter(pixels: &[u8], stride: usize, bytes_per_pixel: usize, filtered: &mut Vec<u8>) {
-    filtered.resize(pixels.len() + pixels.len() / stride, 0);
-    let subtract = |out: &mut [u8], bytes: &[u8], guesses: &[u8]| {
-        out.iter_mut()
-            .zip(bytes)
-            .zip(guesses)
-            .for_each(|((out, byte), guess)| *out = byte.wrapping_sub(*guess));
-    };
-    // The row above the first belongs to another strip, which a shard does not have.
-    let (first, rest) = filtered.split_at_mut(stride + 1);
-    first[0] = SUB;
-    first[1..][..bytes_per_pixel].copy_from_slice(&pixels[..bytes_per_pixel]);
-    subtract(&mut first[1 + bytes_per_pixel..], &pixels[bytes_per_pixel..], pixels);
-    for (out, above) in rest.chunks_exact_mut(stride + 1).zip((0..).step_by(stride)) {
-        out[0] = UP;
-        subtract(&mut out[1..], &pixels[above + stride..], &pixels[above..]);
     }
 }

@@ -3,6 +3,7 @@
 mod deflate;
 mod destination;
 mod encoder;
+mod filter;
 mod format;
 mod gif;
 mod huffman;

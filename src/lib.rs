@@ -29,6 +29,7 @@ pub mod kernel;
 #[doc(hidden)]
 pub mod language_server;
 pub mod limits;
+mod locking;
 #[doc(hidden)]
 pub mod output;
 pub mod render;

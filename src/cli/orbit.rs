@@ -10,7 +10,7 @@ use super::input::SceneFlags;
 use super::report;
 use crate::compile::{Settings, compile};
 use crate::diagnostic::counted;
-use crate::ir::{Complex, Content};
+use crate::ir::{Complex, Content, modulus};
 use crate::render::{Orbit, trace};
 
 /// The steps shown at each end of a long orbit.
@@ -67,7 +67,7 @@ fn table(orbit: &Orbit, all: bool) -> String {
     let hidden = if all || length <= 3 * SHOWN { 0..0 } else { SHOWN..length - SHOWN };
     for (index, &z) in orbit.points.iter().enumerate() {
         if !hidden.contains(&index) {
-            _ = writeln!(text, "{:>8}  {:<50} abs {}", index + 1, written(z), short(libm::hypot(z.re, z.im)));
+            _ = writeln!(text, "{:>8}  {:<50} abs {}", index + 1, written(z), short(modulus(z)));
         } else if index == hidden.start {
             _ = writeln!(text, "       …  {} more, which --all shows", hidden.len());
         }

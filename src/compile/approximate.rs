@@ -4,14 +4,10 @@ use std::f64::consts::TAU;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Binary, Branch, Complex, Expr, Graph, Node, Unary, Var};
+use crate::ir::{Binary, Branch, Complex, Expr, Graph, Node, Unary, Var, modulus};
 
 /// A value of `c` at which no formula is likely to do anything special.
 const GENERIC: Complex = Complex::new(0.371_923_4, 0.617_358_9);
-
-pub(super) fn size(value: Complex) -> f64 {
-    libm::hypot(value.re, value.im)
-}
 
 pub(super) fn polar(radius: f64, angle: f64) -> Complex {
     Complex::new(radius * libm::cos(angle), radius * libm::sin(angle))
@@ -20,14 +16,14 @@ pub(super) fn polar(radius: f64, angle: f64) -> Complex {
 /// Its value at `z` for a generic `c`, or `None` if it needs more than arithmetic and powers.
 pub(super) fn approximate(graph: &Graph, root: Expr, z: Complex) -> Option<Complex> {
     let power = |base: Complex, exponent: Complex, branch: Branch| {
-        if size(base) == 0.0 {
+        if modulus(base) == 0.0 {
             return Complex::from(if exponent.re > 0.0 { 0.0 } else { f64::INFINITY });
         }
         let mut angle = libm::atan2(base.im + 0.0, base.re);
         if let Branch::From(start) = branch {
             angle -= TAU * ((angle - graph.value(start).re) / TAU).floor();
         }
-        let logarithm = Complex::new(libm::log(size(base)), angle) * exponent;
+        let logarithm = Complex::new(libm::log(modulus(base)), angle) * exponent;
         polar(libm::exp(logarithm.re), logarithm.im)
     };
     let mut values = FxHashMap::<Expr, Complex>::default();

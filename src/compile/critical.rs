@@ -1,11 +1,11 @@
 //! The critical points of a map, as formulas in `c`.
 
-use super::approximate::{approximate, size};
+use super::approximate::approximate;
 use super::compiler::{Checked, Compiler, Failed};
 use super::powers::{SAME_DEGREE, Term, expand};
 use super::value::{Number, Value};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{Binary, Branch, Complex, Expr, Graph, Unary, Var};
+use crate::ir::{Binary, Branch, Complex, Expr, Graph, Unary, Var, modulus};
 use crate::limits;
 use crate::source::Span;
 
@@ -66,7 +66,7 @@ fn too_many() -> Reason {
 
 fn vanishes_at(graph: &Graph, slope: Expr, point: Expr) -> bool {
     let sizes = approximate(graph, point, Complex::ZERO).and_then(|point| {
-        let at = |z| approximate(graph, slope, z).map(size);
+        let at = |z| approximate(graph, slope, z).map(modulus);
         Some((at(point)?, at(point * 1.001)?))
     });
     sizes.is_some_and(|(there, nearby)| there <= 1e-6 * nearby)

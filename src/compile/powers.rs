@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::approximate::{approximate, size};
-use crate::ir::{Binary, Complex, Exact, Expr, Graph, Node, Unary, Var};
+use super::approximate::approximate;
+use crate::ir::{Binary, Complex, Exact, Expr, Graph, Node, Unary, Var, modulus};
 use crate::limits;
 
 /// `coefficient * z^exponent`.
@@ -53,7 +53,7 @@ impl Expansion<'_> {
 
     /// Also where terms in `c` cancel, which simplifying need not notice.
     fn is_zero(&self, coefficient: Expr) -> bool {
-        let size_of = |expr| approximate(self.graph, expr, Complex::ZERO).map_or(f64::NAN, size);
+        let size_of = |expr| approximate(self.graph, expr, Complex::ZERO).map_or(f64::NAN, modulus);
         match *self.graph.node(coefficient) {
             Node::Number(ref number) => number.is_zero(),
             Node::Binary(Binary::Add | Binary::Subtract, a, _) => size_of(coefficient) <= 1e-14 * size_of(a),

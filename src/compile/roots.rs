@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::approximate::{polar, size};
+use super::approximate::polar;
 use super::powers::expand;
-use crate::ir::{Complex, Expr, Graph};
+use crate::ir::{Complex, Expr, Graph, modulus};
 use crate::limits;
 
 /// The error follows "but the formula".
@@ -27,19 +27,19 @@ pub(super) fn roots(graph: &mut Graph, polynomial: Expr) -> Result<Vec<Complex>,
     }
     let mut roots = distinct(&monic, &aberth(&monic));
     roots.extend((lowest > 0).then_some(Complex::ZERO));
-    if roots.iter().any(|root| !size(*root).is_finite()) {
+    if roots.iter().any(|root| !modulus(*root).is_finite()) {
         return Err("has coefficients too large or too small to solve for".into());
     }
     let ray = |root: &Complex| {
         (libm::atan2(root.im, root.re).rem_euclid(TAU) / TAU * f64::from(1 << 22)).round() as u32
     };
-    roots.sort_by(|a, b| ray(a).cmp(&ray(b)).then(size(*a).total_cmp(&size(*b))));
+    roots.sort_by(|a, b| ray(a).cmp(&ray(b)).then(modulus(*a).total_cmp(&modulus(*b))));
     Ok(roots)
 }
 
 /// The value, the slope, and a bound on the value's rounding error.
 fn horner(coefficients: &[Complex], z: Complex) -> (Complex, Complex, f64) {
-    let radius = size(z);
+    let radius = modulus(z);
     let (value, slope, bulk) =
         coefficients.iter().fold((Complex::ZERO, Complex::ZERO, 0.0), |(value, slope, bulk), &next| {
             (value * z + next, slope * z + value, bulk * radius + next.re.abs() + next.im.abs())
@@ -50,14 +50,14 @@ fn horner(coefficients: &[Complex], z: Complex) -> (Complex, Complex, f64) {
 /// Aberth's method: Newton's steps for all roots at once, each repelled by the others.
 fn aberth(monic: &[Complex]) -> Vec<Complex> {
     let degree = monic.len() - 1;
-    let radius = libm::pow(size(monic[degree]), 1.0 / degree as f64);
+    let radius = libm::pow(modulus(monic[degree]), 1.0 / degree as f64);
     let mut roots: Vec<_> =
         (0..degree).map(|k| polar(radius, 0.4 + TAU * k as f64 / degree as f64)).collect();
     for _ in 0..300 {
         let mut moved = false;
         for k in 0..degree {
             let (value, slope, error) = horner(monic, roots[k]);
-            if size(value) > error {
+            if modulus(value) > error {
                 let repulsion: Complex =
                     (0..degree).filter(|&j| j != k).map(|j| (roots[k] - roots[j]).inv()).sum();
                 roots[k] -= (slope / value - repulsion).inv();
@@ -76,10 +76,10 @@ fn distinct(monic: &[Complex], roots: &[Complex]) -> Vec<Complex> {
     let mut clusters: Vec<(Complex, f64, f64)> = Vec::new();
     for &root in roots {
         let (value, slope, error) = horner(monic, root);
-        let doubt = roots.len() as f64 * (size(value) + error) / size(slope);
+        let doubt = roots.len() as f64 * (modulus(value) + error) / modulus(slope);
         match clusters
             .iter_mut()
-            .find(|(sum, count, other)| size(sum / count - root) <= 2.0 * doubt.min(*other))
+            .find(|(sum, count, other)| modulus(sum / count - root) <= 2.0 * doubt.min(*other))
         {
             Some((sum, count, other)) => {
                 (*sum, *count, *other) = (*sum + root, *count + 1.0, other.min(doubt))
@@ -89,7 +89,7 @@ fn distinct(monic: &[Complex], roots: &[Complex]) -> Vec<Complex> {
     }
     let centre = |(sum, count, doubt): (Complex, f64, f64)| {
         let centre = sum / count;
-        let snapped = |part: f64| if part.abs() <= doubt.min(0.01 * size(centre)) { 0.0 } else { part };
+        let snapped = |part: f64| if part.abs() <= doubt.min(0.01 * modulus(centre)) { 0.0 } else { part };
         Complex::new(snapped(centre.re), snapped(centre.im))
     };
     clusters.into_iter().map(centre).collect()

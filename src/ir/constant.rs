@@ -1,11 +1,12 @@
 //! The values of formulas, in long arithmetic.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
 use super::long::{self, Arithmetic, Long};
 use super::{Branch, Complex, Expr, Graph, Node, Unary};
+use crate::locking::lock;
 
 /// Enough that a constant rounds to the nearest double, also after some cancellation.
 const EVERYDAY: Arithmetic = Arithmetic { bits: 160 };
@@ -16,15 +17,9 @@ pub type Values = FxHashMap<Expr, Option<Long>>;
 #[derive(Debug, Default)]
 pub(super) struct Known(Mutex<Values>);
 
-impl Known {
-    fn lock(&self) -> MutexGuard<'_, Values> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 impl Clone for Known {
     fn clone(&self) -> Self {
-        Self(Mutex::new(self.lock().clone()))
+        Self(Mutex::new(lock(&self.0).clone()))
     }
 }
 
@@ -54,7 +49,7 @@ impl Graph {
     }
 
     pub(super) fn everyday(&self, expr: Expr) -> Option<Long> {
-        self.is_constant(expr).then(|| self.evaluate(expr, EVERYDAY, &mut self.known.lock()))?
+        self.is_constant(expr).then(|| self.evaluate(expr, EVERYDAY, &mut lock(&self.known.0)))?
     }
 
     pub(super) fn everyday_floor(&self, expr: Expr) -> Option<long::Real> {

@@ -25,3 +25,8 @@ pub use scene::{Animation, Blend, Color, Content, Depth, Grid, Image, Layer, Sce
 pub use trap::{Part, Placement, Shape, Texture};
 
 pub type Complex = num_complex::Complex<f64>;
+
+/// The absolute value, also where its square would overflow or vanish.
+pub fn modulus(value: Complex) -> f64 {
+    libm::hypot(value.re, value.im)
+}

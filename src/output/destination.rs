@@ -4,9 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use tempfile::TempPath;
+
+use crate::locking::lock;
 
 /// What an interruption must clear away.
 pub struct Unfinished {
@@ -15,10 +17,6 @@ pub struct Unfinished {
 }
 
 static UNFINISHED: Mutex<Unfinished> = Mutex::new(Unfinished { files: Vec::new(), writers: Vec::new() });
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// Removes every unfinished file. No other is begun or finished while the result is held.
 pub fn abandon() -> MutexGuard<'static, Unfinished> {

@@ -6,9 +6,10 @@ use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::destination::{lock, spawn_writer};
+use super::destination::spawn_writer;
 use super::rows::reduce;
 use super::{Destination, Format};
+use crate::locking::lock;
 use crate::render::{Layout, Picture};
 
 /// Players need even sides, so an odd one gets its last row or column twice. They also assume BT.709.

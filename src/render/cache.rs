@@ -1,9 +1,10 @@
 //! What one picture can hand on to the next.
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::Control;
+use crate::locking::lock;
 
 type Entry = (Vec<u64>, Arc<dyn Any + Send + Sync>);
 
@@ -15,7 +16,7 @@ pub struct Cache(Mutex<[Vec<Entry>; 2]>);
 
 impl Cache {
     pub(super) fn next_picture(&self) {
-        let [recent, older] = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let [recent, older] = &mut *lock(&self.0);
         *older = std::mem::take(recent);
     }
 
@@ -26,8 +27,7 @@ impl Cache {
         control: &Control,
         make: impl FnOnce() -> T,
     ) -> Arc<T> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock()
+        let known = lock(&self.0)
             .iter()
             .flatten()
             .filter(|entry| entry.0 == key)
@@ -35,7 +35,7 @@ impl Cache {
         let value = known.unwrap_or_else(|| Arc::new(make()));
         // A cancelled job may have left it half made.
         if !control.is_cancelled() {
-            lock()[0].push((key, value.clone()));
+            lock(&self.0)[0].push((key, value.clone()));
         }
         value
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -20,6 +20,7 @@ use super::{
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Content, Scene};
 use crate::kernel::{Builder, Kernel, Program};
+use crate::locking::lock;
 
 /// The most memory that a band's sheets and waiting strips may take.
 const BAND_BYTES: usize = 96 << 20;
@@ -50,10 +51,6 @@ pub struct Renderer {
     flatness: Option<Flatness>,
     control: Control,
     workspaces: Mutex<Vec<Workspace>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn strips(scene: &Scene, options: &Options) -> Result<(Region, Vec<Region>), Error> {

@@ -4,7 +4,7 @@ use crate::geometry::angle::direction;
 
 use super::{Frame, drawing};
 use crate::geometry::Bounds;
-use crate::ir::{Complex, Content, Expr, Grid, Layer, Scene, SetKind, long};
+use crate::ir::{Complex, Content, Expr, Grid, Layer, Scene, SetKind, long, modulus};
 
 /// The share of a fitted picture's shorter side that is left empty at each edge.
 const MARGIN: f64 = 0.05;
@@ -27,7 +27,7 @@ impl Frame {
 
     /// The side of a square pixel of the same area.
     pub(super) fn pixel_size(&self) -> f64 {
-        libm::hypot(self.across.re, self.across.im).sqrt() * libm::hypot(self.down.re, self.down.im).sqrt()
+        modulus(self.across).sqrt() * modulus(self.down).sqrt()
     }
 }
 

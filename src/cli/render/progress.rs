@@ -2,12 +2,13 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::locking::lock;
 use crate::render::Control;
 
 /// A render that ends sooner shows no bar.
@@ -27,10 +28,6 @@ pub struct Progress {
     place: Arc<Mutex<Place>>,
     /// The thread that draws, and the line whose closing stops it.
     painter: Mutex<Option<(JoinHandle<()>, mpsc::Sender<()>)>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Progress {

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant, SystemTime};
 
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher as _};
 
+use crate::locking::lock;
+
 /// Network file systems send no events, so the files are also looked at this often.
 const POLL: Duration = Duration::from_millis(250);
 /// An editor saves in several steps, which are over when this passes with no event.
@@ -23,13 +25,13 @@ pub struct Revision {
 
 impl Revision {
     pub fn advance(&self) {
-        *self.number.lock().unwrap_or_else(PoisonError::into_inner) += 1;
+        *lock(&self.number) += 1;
         self.advanced.notify_all();
     }
 
     /// The number, once it is not `seen` or the time is up.
     pub fn after(&self, seen: Option<u64>, patience: Duration) -> u64 {
-        let number = self.number.lock().unwrap_or_else(PoisonError::into_inner);
+        let number = lock(&self.number);
         let waited = self.advanced.wait_timeout_while(number, patience, |number| Some(*number) == seen);
         *waited.unwrap_or_else(PoisonError::into_inner).0
     }

@@ -3,8 +3,10 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
+
+use crate::locking::lock;
 
 const HEAD_BYTES: u64 = 64 << 10;
 const BODY_BYTES: usize = 1 << 20;
@@ -77,7 +79,7 @@ impl<'a> Reply<'a> {
     }
 
     pub fn send(&self, text: impl AsRef<[u8]>) -> io::Result<()> {
-        let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        let _turn = lock(&self.turn);
         { self.stream }.write_all(text.as_ref())
     }
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::geometry::Bounds;
 use crate::ir::long::Real;
-use crate::ir::{Exact, Grid, Scene};
+use crate::ir::{Exact, Grid, Scene, modulus};
 use crate::render::Frame;
 
 /// Digits of the centre beyond the first digit of the width.
@@ -25,7 +25,7 @@ pub fn describe(scene: &Scene, fit: Option<Bounds>) -> Value {
         *side = enlarged.graph.multiply(factor, *side);
     }
     let frame = Frame::of(&enlarged, fit);
-    let [across, down] = [frame.across, frame.down].map(|step| libm::hypot(step.re, step.im));
+    let [across, down] = [frame.across, frame.down].map(modulus);
     let steps = |pixels: u32| f64::from(pixels - u32::from(view.grid == Grid::Nodes && pixels > 1));
     let length = |enlarged: f64| {
         let text = format!("{enlarged:.12e}");

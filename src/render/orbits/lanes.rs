@@ -1,14 +1,12 @@
 //! Keeps the lanes full: orbits that live on are packed together, and go home when they end.
 
+use super::packed::Packed;
 use super::{ALIVE, N, OUTCOME, PIXEL};
-use crate::kernel::{Columns, Kernel, LANES};
+use crate::kernel::{Columns, LANES};
 use crate::render::Control;
 
 /// Orbits of fewer steps than this are best finished where they are.
 const SHORT: f64 = 128.0;
-
-/// How many groups lanes can be put in.
-pub(super) const GROUPS: usize = 1024;
 
 /// One worker's memory.
 pub struct Workspace {
@@ -23,53 +21,6 @@ pub struct Workspace {
     pub(super) expected: Option<u64>,
 }
 
-/// The orbits that live on, with no gaps between them.
-#[derive(Default)]
-pub(super) struct Packed {
-    columns: Columns,
-    /// The home lane of each.
-    origins: Vec<u16>,
-    keys: Vec<u16>,
-    order: Vec<u16>,
-    spare: Vec<f64>,
-}
-
-impl Packed {
-    pub fn run(&mut self, kernel: &Kernel, rounds: u64) {
-        kernel.run(&mut self.columns, self.origins.len(), rounds);
-    }
-
-    /// Puts lanes side by side whose values in `column` have the same `key`. They use columns up to `end`.
-    pub fn group_by(&mut self, column: usize, end: usize, key: impl Fn(f64) -> usize) {
-        let Self { columns, origins, keys, order, spare } = self;
-        keys.clear();
-        keys.extend(columns[column][..origins.len()].iter().map(|&value| (key(value) % GROUPS) as u16));
-        let mixed = keys.as_chunks::<8>().0.iter().filter(|vector| **vector != [vector[0]; 8]).count();
-        // A few mixed vectors cost less than moving every lane.
-        if mixed <= keys.len() / 8 / 16 {
-            return;
-        }
-        let (mut next, mut total) = ([0u16; GROUPS], 0);
-        keys.iter().for_each(|&key| next[usize::from(key) % GROUPS] += 1);
-        next.iter_mut().for_each(|count| total += std::mem::replace(count, total));
-        order.resize(keys.len(), 0);
-        for (lane, &key) in (0..).zip(keys.iter()) {
-            let place = &mut next[usize::from(key) % GROUPS];
-            order[usize::from(*place)] = lane;
-            *place += 1;
-        }
-        for column in PIXEL..end {
-            let cells = &mut columns[column][..LANES];
-            spare.clear();
-            spare.extend(order.iter().map(|&lane| cells[usize::from(lane) % LANES]));
-            cells[..spare.len()].copy_from_slice(spare);
-        }
-        keys.clear();
-        keys.extend(order.iter().map(|&lane| origins[usize::from(lane)]));
-        std::mem::swap(keys, origins);
-    }
-}
-
 /// How many rounds a program runs between two packings.
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
@@ -81,7 +32,7 @@ impl Workspace {
     pub fn new(columns: usize) -> Self {
         Self {
             home: Columns::new(columns),
-            packed: Packed { columns: Columns::new(columns), ..Packed::default() },
+            packed: Packed::new(columns),
             ended: Vec::new(),
             moves: Vec::new(),
             expected: None,

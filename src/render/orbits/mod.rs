@@ -6,6 +6,7 @@ mod engine;
 mod formulas;
 mod growth;
 mod lanes;
+mod packed;
 mod programs;
 mod shallow;
 mod values;
@@ -25,10 +26,10 @@ const OUTCOME: usize = OWN + 3;
 const STATE: usize = OWN + 4;
 
 // What the `OUTCOME` column holds. Of a pixel's several orbits, the highest is shown.
-/// A block of untested steps went too far, so they must be taken again one by one.
-const OVERSHOT: f64 = -1.0;
 /// Blocks of steps could have gone on, so none should be taken singly.
 const PAUSED: f64 = -2.0;
+/// A block of untested steps went too far, so they must be taken again one by one.
+const OVERSHOT: f64 = -1.0;
 const ALIVE: f64 = 0.0;
 const CONVERGED: f64 = 1.0;
 const BOUNDED: f64 = 2.0;

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::sync::OnceLock;
 
-use super::lanes::{Pace, Packed, Workspace};
+use super::lanes::{Pace, Workspace};
+use super::packed::Packed;
 use super::programs::Programs;
 use crate::ir::Expr;
 use crate::kernel::{Backend, Kernel};

@@ -2,13 +2,9 @@
 
 use super::grid::Grid;
 use super::{Test, Traps};
-use crate::ir::{Complex, Graph, Part, Placement, Var};
+use crate::ir::{Complex, Graph, Part, Placement, Var, modulus};
 use crate::kernel::{Backend, Builder, Columns, Kernel, LANES, Lowering, Number, Plan, Program};
 use crate::render::{Cache, Control};
-
-fn size(point: Complex) -> f64 {
-    libm::hypot(point.re, point.im)
-}
 
 /// Of a part that is not a figure. Infinite if it has no end.
 pub(super) fn of_part(
@@ -19,10 +15,13 @@ pub(super) fn of_part(
     control: &Control,
 ) -> f64 {
     let (scale, shift) = (graph.value(placement.scale), graph.value(placement.shift));
-    let placed = |point: Complex| size(scale * if placement.mirrored { point.conj() } else { point } + shift);
+    let placed =
+        |point: Complex| modulus(scale * if placement.mirrored { point.conj() } else { point } + shift);
     let farthest = |points: &[Complex]| points.iter().map(|&point| placed(point)).fold(0.0, f64::max);
     match *part {
-        Part::Ring { center, outer, .. } => placed(graph.value(center)) + size(scale) * graph.value(outer).re,
+        Part::Ring { center, outer, .. } => {
+            placed(graph.value(center)) + modulus(scale) * graph.value(outer).re
+        }
         Part::Box { corners } => {
             let [a, b] = corners.map(|corner| graph.value(corner));
             farthest(&[a, b, Complex::new(a.re, b.im), Complex::new(b.re, a.im)])

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::reference::{self, Record, as_formula};
 use super::scaled::{Scaled, Series};
-use super::skips::{BLOCK, Linearity, Skips};
+use super::skips::{BLOCK, Linearity, Skips, Terms};
 use super::steps::Anchor;
 use super::{depth, moves};
 use crate::ir::long::{Arithmetic, Long};
@@ -221,9 +221,7 @@ impl Atlas {
         linearity: &Linearity,
         programs: &Programs,
         orbits: &Orbits,
-        spread: f64,
-        is_wide: bool,
-        shortest: usize,
+        terms: Terms,
     ) -> Option<Skips> {
         let (before, after) = (self.doubles(graph.var(Var::Z)), self.doubles(self.map));
         let mut ends = programs.endings(&after, &before);
@@ -238,7 +236,7 @@ impl Atlas {
                 }
                 None => self.fixed[&expr],
             };
-            let mut run = linearity.step(value, spread);
+            let mut run = linearity.step(value, terms.spread);
             // A pixel must take the steps around an ending itself.
             if ends[place.saturating_sub(1)..ends.len().min(place + 3)].contains(&true) {
                 run.radius = f64::NEG_INFINITY;
@@ -252,9 +250,7 @@ impl Atlas {
             step,
             &self.own.iter().map(|&orbit| firsts[orbit]).collect::<Vec<_>>(),
             &folds,
-            spread,
-            is_wide,
-            shortest,
+            terms,
         )
     }
 }

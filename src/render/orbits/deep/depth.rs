@@ -1,7 +1,7 @@
 //! How deep a view is, and whether a layer can go there.
 
 use crate::diagnostic::{Code, Diagnostic, grouped};
-use crate::ir::{Complex, Layer, Orbits, Scene, Var};
+use crate::ir::{Complex, Layer, Orbits, Scene, Var, modulus};
 use crate::kernel::without_difference_form;
 use crate::limits;
 use crate::render::view::Viewport;
@@ -12,7 +12,7 @@ const COMFORTABLE: f64 = -42.0;
 const DISTINCT: f64 = -51.0;
 
 fn log2(step: Complex) -> f64 {
-    libm::log2(libm::hypot(step.re, step.im))
+    libm::log2(modulus(step))
 }
 
 /// A pixel's shorter side is 2 to this power.

@@ -18,10 +18,11 @@ pub(in crate::render) use depth::is_needed;
 use draft::Draft;
 use nature::Nature;
 use scaled::Scaled;
-use skips::{BLOCK, Linearity};
+use skips::{BLOCK, Linearity, Terms};
 use steps::{Steps, source};
 
-use super::lanes::{GROUPS, Pace, Packed, Workspace};
+use super::lanes::{Pace, Workspace};
+use super::packed::{GROUPS, Packed};
 use super::programs::Programs;
 use crate::ir::{Expr, Graph, Orbits, Var};
 use crate::kernel::Kernel;
@@ -90,9 +91,12 @@ impl Deep {
         let Survey { mut graph, nature, atlas, draft, linearity } = survey;
         let has_blocks = draft.step_size <= LARGEST_IN_BLOCKS;
         let skips = linearity.and_then(|linearity| {
-            let (spread, shortest) =
-                (depth::spread(&setting.viewport), if has_blocks { SHORTEST_SKIP } else { 1 });
-            atlas.skips(&mut graph, &linearity, programs, orbits, spread, nature.is_wide, shortest)
+            let terms = Terms {
+                spread: depth::spread(&setting.viewport),
+                is_wide: nature.is_wide,
+                shortest: if has_blocks { SHORTEST_SKIP } else { 1 },
+            };
+            atlas.skips(&mut graph, &linearity, programs, orbits, terms)
         });
 
         let tables = |is_wide| {

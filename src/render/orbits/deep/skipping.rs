@@ -10,6 +10,11 @@ use crate::kernel::{Builder, Loop, Mask, Program, Real, Wide};
 use crate::render::orbits::STATE;
 use crate::render::orbits::formulas::TANGENTS;
 
+/// The blocks in the first run that a lane tries.
+const FIRST_TRY: f64 = 4.0;
+/// How many times as long a run it tries after one that held.
+const GROWTH: f64 = 8.0;
+
 impl Steps<'_> {
     /// Whether a skip to step `n` leaves the last steps to be taken.
     fn has_room<'a>(&self, n: Real<'a>) -> Mask<'a> {
@@ -65,10 +70,11 @@ impl Steps<'_> {
         let alive = length.greater(0.5);
         let entry = block_number(lane.k).mul_add(2.0, length - 1.0).min(skips.regular as f64 - 1.0);
         let (next, fits) = self.skip(skips, &lane, &offset, alive.select(entry, 0.0), length * BLOCK as f64);
-        let first =
-            self.may_skip(Some(skips), &loaded).select(longest_run(loaded.k, skips.longest).min(4.0), 0.0);
+        let first = self
+            .may_skip(Some(skips), &loaded)
+            .select(longest_run(loaded.k, skips.longest).min(FIRST_TRY), 0.0);
         let mut carried = Self::repeat([&lane, &loaded, &next], alive & fits);
-        let longer = longest_run(next.k, skips.longest).min(length * 8.0);
+        let longer = longest_run(next.k, skips.longest).min(length * GROWTH);
         carried.push([length, first, (alive & fits).select(longer, length * 0.5)]);
         Program::new(&builder, Some(Loop { carried, alive }), &self.stores(&lane))
     }

@@ -121,6 +121,16 @@ impl Run {
     }
 }
 
+/// What the runs are made for.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    /// Every pixel is within 2 to this power of the centre.
+    pub spread: f64,
+    pub is_wide: bool,
+    /// A run of fewer blocks is only worth it in place of wide steps.
+    pub shortest: usize,
+}
+
 pub(super) struct Skips {
     pub by_z: Linear<Series>,
     pub by_pixel: Linear<Series>,
@@ -141,15 +151,13 @@ pub(super) struct Skips {
 
 impl Skips {
     /// `step` gives each of `steps` steps, in all orbits laid end to end. The layer's own orbits
-    /// begin at `firsts`. A run of fewer than `shortest` blocks is only worth it in place of wide steps.
+    /// begin at `firsts`.
     pub fn new(
         steps: usize,
         step: impl Fn(usize) -> Run + Sync,
         firsts: &[usize],
         folds: &[Fold],
-        spread: f64,
-        is_wide: bool,
-        shortest: usize,
+        Terms { spread, is_wide, shortest }: Terms,
     ) -> Option<Self> {
         use rayon::prelude::*;
         let block = |first: usize| {

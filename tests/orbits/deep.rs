@@ -189,6 +189,12 @@ fn the_papers_newton_map() {
 }
 
 #[test]
+fn the_papers_newton_map_with_a_fractional_power() {
+    let layer = "julia of newton(z^6 + (c - 1.5) z^2.3 - 1.5c)";
+    assert_depths(layer, "c: -1 + 2i, principal_angle: 0..2π", [0.1632, 0.8863], [0, 2], 100);
+}
+
+#[test]
 fn rational_maps_and_those_with_memory_or_a_choice() {
     assert_depths("julia of z^2 + c / z^2", "c: 0.02i", [1.0, 0.0], [0, 1], 100);
     assert_depths("julia of if re(z) > 0 then z^2 + c else z^3 + c", "c: 0.1i", [1.0, -0.1], [0, 1], 100);
@@ -198,8 +204,8 @@ fn rational_maps_and_those_with_memory_or_a_choice() {
 #[test]
 fn transcendental_maps() {
     assert_depths("julia of z^2.5 + c", "c: 0.1 + 0.2i", [0.95, -0.1], [0, 1], 100);
-    assert_depths("julia of z^2 + c sin(z) + 0.1 cos(z) - exp(z) / 9", "c: 0.1i", [1.25, -0.1], [0, 1], 20);
-    assert_depths("julia of z^2 + c log(z + 3)", "c: 0.1i, principal_angle: 0..2π", [1.4, -0.1], [0, 1], 20);
+    assert_depths("julia of z^2 + c sin(z) + 0.05 cos(z) - exp(z) / 9", "c: 0.1i", [1.25, -0.1], [0, 1], 100);
+    assert_depths("julia of z^2 + c log(z + 3)", "c: 0.1i, principal_angle: 0..2π", [1.4, -0.1], [0, 1], 100);
 }
 
 /// A small copy of the set takes every pixel past a critical point, where a lone reference would glitch.

@@ -211,29 +211,21 @@ impl Arithmetic {
 
     fn sin_cos(self, x: &Real) -> Option<(Real, Real)> {
         let size = magnitude(x);
-        if size < -(self.bits as isize) {
-            return Some((x.clone(), self.whole(1)));
-        }
         (size < self.bits as isize - 2 * NOISE).then(|| {
-            let Long { re: cos, im: sin } = self.plain_exp(&Long { re: self.whole(0), im: x.clone() });
+            let (sin, cos) = self.plain_sin_cos(x);
             (self.denoised(sin, size), self.denoised(cos, size))
         })
     }
 
     fn sinh_cosh(self, x: &Real) -> Option<(Real, Real)> {
-        match magnitude(x) {
-            size if size < -(self.bits as isize) => Some((x.clone(), self.whole(1))),
-            size => (size < 20).then(|| self.plain_sinh_cosh(x)),
-        }
+        (magnitude(x) < 20).then(|| self.plain_sinh_cosh(x))
     }
 
     fn exp(self, a: &Long) -> Option<Long> {
-        let size = match magnitude(&a.re) {
-            20.. => return is_negative(&a.re).then(|| self.truth(false)),
-            size if size < -(self.bits as isize) => self.whole(1),
-            _ => self.plain_exp(&self.real(a.re.clone())).re,
-        };
-        let (sin, cos) = self.sin_cos(&a.im)?;
+        if magnitude(&a.re) >= 20 {
+            return is_negative(&a.re).then(|| self.truth(false));
+        }
+        let (size, (sin, cos)) = (self.plain_exp(&a.re), self.sin_cos(&a.im)?);
         Some(Long { re: &size * cos, im: size * sin })
     }
 

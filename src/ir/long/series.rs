@@ -1,11 +1,33 @@
-//! The complex exponential and logarithm, which the other functions are made from.
+//! The exponential, the sine and cosine, and the complex logarithm, which the other functions are made from.
 //!
 //! `dashu`'s real ones round correctly, at a cost that a reference orbit cannot pay at every step.
 
 use std::cell::RefCell;
 use std::f64::consts::LN_2;
 
+use dashu_int::ops::SquareRoot;
+use dashu_int::{IBig, Sign, UBig};
+
 use super::{Arithmetic, Long, Real, is_negative, magnitude, scaled_double};
+
+/// Extra bits, for the rounding errors of a series to gather in.
+const GUARD: isize = 32;
+
+#[derive(Clone, Copy)]
+enum Curve {
+    Circle,
+    Hyperbola,
+}
+
+impl Curve {
+    /// In `even² = 1 ± odd²`.
+    fn sign(self) -> Sign {
+        match self {
+            Curve::Circle => Sign::Negative,
+            Curve::Hyperbola => Sign::Positive,
+        }
+    }
+}
 
 thread_local! {
     static PI: RefCell<Real> = RefCell::new(Real::pi(256));
@@ -25,41 +47,58 @@ impl Arithmetic {
         })
     }
 
-    /// `exp(a) - 1` for an `a` below 1 in size: a series for a small part of it, doubled back.
-    fn exp_less_one(self, a: &Long) -> Long {
-        let halvings = (a.magnitude() + self.bits.isqrt() as isize).max(0);
-        let part = Long { re: a.re.clone() >> halvings, im: a.im.clone() >> halvings };
-        let (mut sum, mut term) = (part.clone(), part.clone());
-        for count in 2.. {
-            let product = self.multiply(&term, &part);
-            term = Long { re: product.re / self.whole(count), im: product.im / self.whole(count) };
-            sum = self.add(&sum, &term);
-            if term.is_zero() || term.magnitude() < part.magnitude() - self.bits as isize {
+    /// The sine and cosine, or their hyperbolic kin: a series for a small part of `x`, doubled back.
+    ///
+    /// It works in fixed point, which needs no rounding between operations.
+    fn odd_and_even(self, x: &Real, curve: Curve) -> (Real, Real) {
+        let size = magnitude(x);
+        if size < -(self.bits as isize) {
+            return (self.rounded(x.clone()), self.whole(1));
+        }
+        let halvings = (size + self.bits.isqrt() as isize / 2).max(0);
+        // A doubling may double the error, and a small result needs all its own bits.
+        let point = self.bits + (GUARD + halvings + (-size).max(0)) as usize;
+        let (digits, shift) = (x.repr().significand(), x.repr().exponent() - halvings + point as isize);
+        let part = if shift < 0 { digits >> shift.unsigned_abs() } else { digits << shift as usize };
+        let signed = |square: UBig| IBig::from_parts(curve.sign(), square);
+
+        let square = signed(part.sqr() >> point);
+        let (mut odd, mut term) = (part.clone(), part);
+        for count in (2u64..).step_by(2) {
+            term = ((term * &square) >> point) / (count * (count + 1));
+            if term.is_zero() {
                 break;
             }
+            odd += &term;
         }
-        let two = self.real(2.into());
-        (0..halvings).fold(sum, |less_one, _| self.multiply(&less_one, &self.add(&less_one, &two)))
+        let mut even = IBig::from(((IBig::ONE << (2 * point)) + signed(odd.sqr())).sqrt());
+        for _ in 0..halvings {
+            (odd, even) = ((&odd * &even) >> (point - 1), (signed(odd.sqr()) + even.sqr()) >> point);
+        }
+        let real = |digits| self.rounded(Real::from_parts(digits, -(point as isize)));
+        (real(odd), real(even))
+    }
+
+    /// Near one of its zeros, a result is right only to the last bit of `x`.
+    pub(super) fn plain_sin_cos(self, x: &Real) -> (Real, Real) {
+        self.odd_and_even(x, Curve::Circle)
     }
 
     /// Works with enough more bits that the result has all of its own.
-    pub(super) fn plain_exp(self, a: &Long) -> Long {
-        let squarings = (a.magnitude() + 1).max(0);
-        let wider = Arithmetic { bits: self.bits + 48 + squarings as usize };
-        let part = wider.narrowed(&Long { re: a.re.clone() >> squarings, im: a.im.clone() >> squarings });
-        let root = wider.add(&wider.exp_less_one(&part), &wider.truth(true));
-        self.narrowed(&(0..squarings).fold(root, |root, _| wider.square(&root)))
+    pub(super) fn plain_exp(self, x: &Real) -> Real {
+        let squarings = magnitude(x).max(0);
+        let wider = Arithmetic { bits: self.bits + (GUARD + squarings) as usize };
+        let (sinh, cosh) = wider.odd_and_even(&(x.clone() >> squarings), Curve::Hyperbola);
+        self.rounded((0..squarings).fold(sinh + cosh, |root, _| root.sqr()))
     }
 
     pub(super) fn plain_sinh_cosh(self, x: &Real) -> (Real, Real) {
-        let grown = self.plain_exp(&self.real(x.clone())).re;
+        if magnitude(x) <= 0 {
+            return self.odd_and_even(x, Curve::Hyperbola);
+        }
+        let grown = self.plain_exp(x);
         let shrunk = self.whole(1) / &grown;
-        let rise = if magnitude(x) < 0 {
-            self.exp_less_one(&self.real(x.clone())).re
-        } else {
-            &grown - self.whole(1)
-        };
-        ((&rise + &rise * &shrunk) >> 1, (grown + shrunk) >> 1)
+        ((&grown - &shrunk) >> 1, (grown + shrunk) >> 1)
     }
 
     /// With its angle from -π to π, for an `a` that is not 0.
@@ -83,7 +122,8 @@ impl Arithmetic {
         while digits < wider.bits {
             digits *= 3;
             let rough = Arithmetic { bits: digits.min(wider.bits) + 48 };
-            let guess = rough.plain_exp(&log);
+            let (size, (sin, cos)) = (rough.plain_exp(&log.re), rough.plain_sin_cos(&log.im));
+            let guess = Long { re: &size * cos, im: size * sin };
             let Some(half) = wider.divide(&wider.subtract(&a, &guess), &wider.add(&a, &guess)) else { break };
             log = wider.add(&log, &wider.add(&half, &half));
         }
@@ -102,12 +142,21 @@ mod tests {
             let agree = |ours: &Real, theirs: Real| {
                 assert!(long.difference(ours, &theirs) == long.whole(0), "{ours} is not {theirs}")
             };
-            for (re, im) in [(0.3, -2.5), (-700.0, 1e9), (1e-40, 1e-70), (-1.5, -1e-300), (5.0, 0.0)] {
+            for (re, im) in [
+                (0.3, -2.5),
+                (-700.0, 1e9),
+                (1e-40, 1e-70),
+                (-1.5, -1e-300),
+                (5.0, 0.0),
+                (-0.99, 22.0),
+                (1.0, 1e30),
+            ] {
                 let a = Long { re: long.double(re), im: long.double(im) };
-                let (exp, log, (sinh, cosh)) =
-                    (long.plain_exp(&a), long.plain_log(&a), long.plain_sinh_cosh(&a.re));
-                agree(&exp.re, a.re.exp() * a.im.cos());
-                agree(&exp.im, a.re.exp() * a.im.sin());
+                let (log, (sin, cos), (sinh, cosh)) =
+                    (long.plain_log(&a), long.plain_sin_cos(&a.im), long.plain_sinh_cosh(&a.re));
+                agree(&long.plain_exp(&a.re), a.re.exp());
+                agree(&sin, a.im.sin());
+                agree(&cos, a.im.cos());
                 agree(&log.re, long.norm(&a).ln() >> 1);
                 agree(&log.im, a.im.atan2(&a.re));
                 agree(&sinh, a.re.sinh_cosh().0);

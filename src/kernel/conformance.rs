@@ -183,6 +183,27 @@ fn assert_within_two_ulp(
 }
 
 #[test]
+fn look_ups_find_their_entries_whether_or_not_lanes_share_an_index() {
+    let [squares, cubes] = [2, 3].map(|power| Table::of((0..100u32).map(|n| f64::from(n.pow(power)))));
+    let wanted = [(&squares, 2, 5), (&squares, 2, 0), (&cubes, 3, 9), (&cubes, 3, 2), (&squares, 2, 9)];
+    let builder = Builder::default();
+    let found = wanted.map(|(table, _, ahead)| builder.input(0).look_up(&table.shifted(ahead, 9)));
+    let program = Program::straight(&builder, &(1..).zip(found).collect::<Vec<_>>());
+    // Vectors that agree, vectors that do not, and indices past the end.
+    let indices: Vec<usize> = (0..128).map(|lane| if lane / 16 % 2 == 0 { lane / 8 } else { lane }).collect();
+    for backend in Backend::available() {
+        let mut columns = Columns::new(1 + wanted.len());
+        columns[0].iter_mut().zip(&indices).for_each(|(cell, &index)| *cell = index as f64);
+        Kernel::new(program.clone(), backend).run(&mut columns, indices.len(), 0);
+        for (column, (_, power, ahead)) in (1..).zip(wanted) {
+            let expected: Vec<_> =
+                indices.iter().map(|&index| (index.min(90) + ahead).pow(power) as f64).collect();
+            assert_eq!(columns[column][..indices.len()], expected, "{}", backend.name());
+        }
+    }
+}
+
+#[test]
 fn elementary_functions_agree_with_libm() {
     use elementary::*;
     let mut random = Random::new(2);

@@ -14,8 +14,11 @@ const TABLE: Register = Register::R11;
 pub(super) struct Detour {
     jump: usize,
     back: usize,
-    /// For the result, the index and a spare mask.
-    registers: [u8; 3],
+    note: Address,
+    /// The address in [`TABLE`].
+    table: i64,
+    /// The registers for the result, the index and a spare mask, and the distance from that address.
+    gathers: Vec<([u8; 3], i32)>,
 }
 
 impl Assembler {
@@ -53,33 +56,62 @@ impl Assembler {
 
     /// `note` is that of [`Assembler::note_shared_index`]. The three registers are different.
     pub fn gather(&mut self, note: Address, registers @ [to, ..]: [u8; 3], table: &[u64]) {
-        self.put(Instruction::with2(Mov_r64_imm64, TABLE, table.as_ptr() as u64));
-        self.put(Instruction::with2(Mov_r64_rm64, Register::RAX, memory(note)));
-        self.put(Instruction::with2(Test_rm64_r64, Register::RAX, Register::RAX));
-        let jump = self.jump(Js_rel32_64);
+        // Look-ups in a row, as of a number's parts, share one test of the note and one address.
+        let shared = self.detours.last().filter(|last| (last.back, last.note) == (self.here(), note));
+        let distance = |last: &Detour| i32::try_from((table.as_ptr() as i64).wrapping_sub(last.table)).ok();
+        let distance = shared.and_then(distance).unwrap_or_else(|| {
+            self.begin_detour(note, table);
+            0
+        });
         self.put(Instruction::with2(
             self.pick(VEX_Vbroadcastsd_ymm_m64, EVEX_Vbroadcastsd_zmm_k1z_xmmm64),
             self.register(to),
-            MemoryOperand::with_base_index_scale(TABLE, Register::RAX, 8),
+            entry(Register::RAX, distance),
         ));
-        self.detours.push(Detour { jump, back: self.here(), registers });
+        let (back, last) = (self.here(), self.detours.len() - 1);
+        self.detours[last].back = back;
+        self.detours[last].gathers.push((registers, distance));
+    }
+
+    fn begin_detour(&mut self, note: Address, table: &[u64]) {
+        let table = table.as_ptr() as i64;
+        self.put(Instruction::with2(Mov_r64_imm64, TABLE, table));
+        self.put(Instruction::with2(Mov_r64_rm64, Register::RAX, memory(note)));
+        self.put(Instruction::with2(Test_rm64_r64, Register::RAX, Register::RAX));
+        let jump = self.jump(Js_rel32_64);
+        self.detours.push(Detour { jump, back: self.here(), note, table, gathers: Vec::new() });
     }
 
     pub(super) fn put_detours(&mut self) {
-        for Detour { jump, back, registers: [to, index, mask] } in std::mem::take(&mut self.detours) {
+        for Detour { jump, back, gathers, .. } in std::mem::take(&mut self.detours) {
             self.land(jump);
-            // A gather would wait for what its destination held.
-            self.binary(Kind::Xor, to, to, Place::Register(to));
-            self.truth(mask, true);
-            let entries = MemoryOperand::with_base_index_scale(TABLE, self.register(index), 8);
-            let (to, mask) = (self.register(to), self.register(mask));
-            match self.isa {
-                Isa::Avx512 => {
-                    self.put_masked(Instruction::with2(EVEX_Vgatherqpd_zmm_k1_vm64z, to, entries), mask)
-                }
-                Isa::Avx2 => self.put(Instruction::with3(VEX_Vgatherqpd_ymm_vm64y_ymm, to, entries, mask)),
-            }
+            gathers.into_iter().for_each(|(registers, distance)| self.gather_each(registers, distance));
             self.jump_back(Jmp_rel32_64, back);
         }
     }
+
+    fn gather_each(&mut self, [to, index, mask]: [u8; 3], distance: i32) {
+        // A gather would wait for what its destination held.
+        self.binary(Kind::Xor, to, to, Place::Register(to));
+        self.truth(mask, true);
+        let (to, entries, mask) =
+            (self.register(to), entry(self.register(index), distance), self.register(mask));
+        match self.isa {
+            Isa::Avx512 => {
+                self.put_masked(Instruction::with2(EVEX_Vgatherqpd_zmm_k1_vm64z, to, entries), mask)
+            }
+            Isa::Avx2 => self.put(Instruction::with3(VEX_Vgatherqpd_ymm_vm64y_ymm, to, entries, mask)),
+        }
+    }
+}
+
+/// Of the table that lies `distance` bytes on from the one in [`TABLE`].
+fn entry(index: Register, distance: i32) -> MemoryOperand {
+    MemoryOperand::with_base_index_scale_displ_size(
+        TABLE,
+        index,
+        8,
+        distance.into(),
+        u32::from(distance != 0),
+    )
 }
